@@ -1,6 +1,6 @@
 """Fit to a nowcast, and widen the fit's intervals by what the nowcast leaves open."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,16 +17,14 @@ from curvecast.core.series import Series
 from curvecast.inference.fit_json import Entry
 from curvecast.inference.fitted import Fitted, Trace
 from curvecast.inference.landmarks import Landmarks
-from curvecast.nowcasting.present import presents
 
 Fits = tuple[list[Entry], list[Note]]
 #: A nowcast whose ends are closer than this share of the last week adds nothing to a fit's own doubt.
 _SLIGHT = 0.1
 
 
-def fit_present(data: Dataset, seed: int, fit: Callable[[Dataset], Fits]) -> Fits:
+def fit_present(data: Dataset, found: Mapping[str, Present], fit: Callable[[Dataset], Fits]) -> Fits:
     """Fit the nowcast's median; then its low and its high end, whose distance is added in quadrature."""
-    found = presents(data, seed)
     entries, failures = fit(replace(data, series=tuple(each.series for each in found.values())))
     ends = {region: pair for region, each in found.items() if (pair := _ends(each))}
     others: dict[str, list[Fitted]] = {}
@@ -42,12 +40,11 @@ def fit_present(data: Dataset, seed: int, fit: Callable[[Dataset], Fits]) -> Fit
             continue
         for entry in refits:
             others.setdefault(entry.fitted.series.region, []).append(entry.fitted)
-    said = [note for each in found.values() for note in each.notes]
     wider = [
         replace(each, fitted=_widened(each.fitted, others.get(each.fitted.series.region, [])))
         for each in entries
     ]
-    return wider, [*failures, *said]
+    return wider, failures
 
 
 def _ends(present: Present) -> tuple[Series, Series] | None:
@@ -91,7 +88,7 @@ def _wider_estimate(estimate: Estimate, others: Sequence[Estimate]) -> Estimate:
     if not len(alike) or not np.isfinite([own, *alike]).all():
         return estimate
     low, high = _wider(own, alike)
-    return replace(estimate, low=float(low), high=float(high))
+    return replace(estimate, low=float(low), high=float(high), range_95=None)
 
 
 def _wider_landmarks(own: Landmarks, others: Sequence[Landmarks]) -> Landmarks:

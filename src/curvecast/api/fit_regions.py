@@ -1,13 +1,14 @@
 """Fit any kind of model to each region of a file."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 
 import numpy as np
 
-from curvecast.api.fit_present import fit_present
+from curvecast.api.fit_present import Fits, fit_present
+from curvecast.api.fit_rates import as_rate, rate_note, rate_scale, scaled
 from curvecast.api.options.checks import clash
 from curvecast.api.options.windows import read_windows
 from curvecast.core.dataset import Dataset
@@ -16,9 +17,10 @@ from curvecast.core.messages import join, msg
 from curvecast.core.notes import Note
 from curvecast.core.parallel import Workers
 from curvecast.core.progress import track
+from curvecast.core.reporting import Present
 from curvecast.core.series import Series
 from curvecast.data.source import Source
-from curvecast.ensemble.registry import descriptions
+from curvecast.ensemble.registry import compartmental_model, descriptions
 from curvecast.ensemble.statistical_models import Fitter as StatisticalFitter
 from curvecast.ensemble.statistical_models import fitter_of, is_statistical
 from curvecast.inference.compartmental.pipeline import fit_model
@@ -33,10 +35,23 @@ from curvecast.inference.windows import Window, WindowFit
 from curvecast.models.catalogue import ModelSource, load_model
 from curvecast.models.edits import with_start
 from curvecast.models.model import Model, system_of
+from curvecast.nowcasting.present import presents
 
 Measures = Mapping[str, Series]
 Fitter = Callable[[Series, np.random.Generator, Measures], Entry]
 TurningDay = str | int | date | None
+
+
+@dataclass(frozen=True)
+class _Job:
+    """What is fitted and how. A rate is multiplied by `scale` first."""
+
+    model: ModelSource
+    settings: FitSettings
+    turning_day: TurningDay
+    seed: int
+    workers: Workers
+    scale: float
 
 
 def fit_regions(
@@ -52,23 +67,20 @@ def fit_regions(
     data = source.dataset(until=source.reading.until)
     first, last = min(each.start for each in data.series), max(each.end for each in data.series)
     stretches = read_windows(windows, first, last, data.series[0].step)
-    entries, failures = fit_present(
-        data, seed, lambda seen: _entries(seen, model, settings, turning_day, seed, workers)
-    )
+    scale = rate_scale(data.series, compartmental_model(model), settings)
+    job = _Job(model, settings, turning_day, seed, workers, scale)
+    found = presents(data, seed)
+    entries, failures = _fitted(job, data, found)
     for window in stretches:
-        entries, failed = _with_window(entries, window, source, model, settings, seed, workers)
+        entries, failed = _with_window(job, entries, window, source)
         failures += failed
     if source.reading.until is not None or stretches:
         complete = {series.region: series for series in source.dataset().series}
         entries = [replace(each, complete=complete.get(each.fitted.series.region)) for each in entries]
     notes = [*data.notes, *(note for series in data.series for note in series.notes), *failures]
+    notes += [note for each in found.values() for note in each.notes]
     if data.series[0].is_rate:
-        text = msg(
-            "“{name}” is a rate, and is fitted as if it were new counts. Totals, shares of the population "
-            "and intervals then depend on its unit: fit the counts if you have them.",
-            name=source.target,
-        )
-        notes.append(Note("warning", "rate", text))
+        notes.append(rate_note(source.target, scale))
     notes += [
         replace(note, region=each.fitted.series.region) for each in entries for note in each.fitted.notes
     ]
@@ -88,58 +100,58 @@ def only_fit(saved: Saved) -> Fit:
     return first.runnable
 
 
-def _with_window(
-    entries: list[Entry],
-    window: Window,
-    source: Source,
-    model: ModelSource,
-    settings: FitSettings,
-    seed: int,
-    workers: Workers,
-) -> tuple[list[Entry], list[Note]]:
+def _fitted(job: _Job, data: Dataset, found: Mapping[str, Present]) -> Fits:
+    """Fit what the counts are `found` to be, and keep beside each fit how they were reported."""
+    counted = {region: scaled(each, job.scale) for region, each in found.items()}
+    entries, failures = fit_present(data, counted, partial(_entries, job))
+    if data.series[0].is_rate:
+        entries = [replace(each, fitted=as_rate(each.fitted, job.scale)) for each in entries]
+    return [_beside_reports(each, found.get(each.fitted.series.region)) for each in entries], failures
+
+
+def _beside_reports(entry: Entry, present: Present | None) -> Entry:
+    """A sum of groups or districts has no `present` of its own."""
+    if present is None:
+        return entry
+    untouched = np.array_equal(present.series.values, present.reported.values, equal_nan=True)
+    return replace(entry, reported=None if untouched else present.reported, holidays=present.holidays)
+
+
+def _with_window(job: _Job, entries: list[Entry], window: Window, source: Source) -> Fits:
     """Fit as --since and --until would, so that nothing after the window is seen."""
-    whole = entries[0].runnable
+    model, whole = job.model, entries[0].runnable
     if whole and not system_of(whole.template).catalogued and len(entries) == 1:
         model = with_start(load_model(model), whole.start)  # Its initial state is that of the whole's day 0.
-    inside = tuple(when for when in settings.stages if window.first < when < window.last)
+    inside = tuple(when for when in job.settings.stages if window.first < when < window.last)
+    job = replace(job, model=model, settings=replace(job.settings, stages=inside), turning_day=None)
     try:
         data = replace(source, reading=replace(source.reading, since=window.first)).dataset(until=window.last)
-        found, failures = fit_present(
-            data,
-            seed,
-            lambda seen: _entries(seen, model, replace(settings, stages=inside), None, seed, workers),
-        )
+        parts, failures = _fitted(job, data, presents(data, job.seed))
     except CurvecastError as error:
-        found, failures = [], [Note("warning", "not-fitted", error.message)]
+        parts, failures = [], [Note("warning", "not-fitted", error.message)]
     fits = {
         each.fitted.series.region: (WindowFit(window.label, replace(each.fitted, courses=(), listings=())),)
-        for each in found
+        for each in parts
     }
-    return [
+    entries = [
         replace(each, windows=each.windows + fits.get(each.fitted.series.region, ())) for each in entries
-    ], [
-        replace(
-            note,
-            text=msg("The window {window} was not fitted. {reason}", window=window.label, reason=note.text),
-        )
-        for note in failures
     ]
+    return entries, [_about_window(note, window) for note in failures]
 
 
-def _entries(
-    data: Dataset,
-    model: ModelSource,
-    settings: FitSettings,
-    turning_day: TurningDay,
-    seed: int,
-    workers: Workers,
-) -> tuple[list[Entry], list[Note]]:
+def _about_window(failure: Note, window: Window) -> Note:
+    text = msg("The window {window} was not fitted. {reason}", window=window.label, reason=failure.text)
+    return replace(failure, text=text)
+
+
+def _entries(job: _Job, data: Dataset) -> Fits:
+    model, settings, turning_day, workers = job.model, job.settings, job.turning_day, job.workers
     name = model if isinstance(model, str) else ""
     if name in descriptions() and not is_statistical(name):
         raise bad_input(
             "{model} only forecasts. Use “curvecast forecast”, or fit a model such as seir.", model=name
         )
-    rng, regions = np.random.default_rng(seed), {series.region for series in data.series}
+    rng, regions = np.random.default_rng(job.seed), {series.region for series in data.series}
     if statistical := fitter_of(name, settings):
         if turning_day is not None:
             raise bad_input("--turning-day is for --model siqr only.")
@@ -156,7 +168,7 @@ def _entries(
         fitter = partial(_compartmental, loaded, settings, turning_day, cores)
     wanted = settings.outputs.keys() - {""}
     tasks = [(series, data.beside(series) if wanted else {}) for series in data.series]
-    answers = list(track(workers.map(partial(_attempt, fitter, seed), tasks), msg("Fitting"), len(tasks)))
+    answers = list(track(workers.map(partial(_attempt, fitter, job.seed), tasks), msg("Fitting"), len(tasks)))
     failures = [answer for answer in answers if isinstance(answer, Note)]
     if len(failures) == len(answers):
         raise CurvecastError(failures[0].with_region() if len(failures) > 1 else failures[0].text)

@@ -72,7 +72,9 @@ class Opened:
             return Outbreak.of_model(self.fit_or_model, draws or 1, seed)
         fit = only_fit(self.fit_or_model)
         chosen = fit.best if draws is None else fit.draws.cycled(draws)
-        return Outbreak.of_fit(fit, chosen, self.fit_or_model.entries[0].complete, seed)
+        # A rate was fitted on another scale, so what happened cannot be set beside it.
+        happened = None if fit.series.is_rate else self.fit_or_model.entries[0].complete
+        return Outbreak.of_fit(fit, chosen, happened, seed)
 
     def nowcast_rt(self, seed: int) -> Estimate | None:
         """The latest Rt of the counts just fitted, if their end is incomplete and the fit has timings."""
@@ -86,12 +88,10 @@ class Opened:
 
     def forecast(self, seed: int, jobs: int | None) -> Forecast | None:
         """What `curvecast forecast` says of a fit's one series, if it can say anything."""
-        if (
-            isinstance(self.fit_or_model, Model)
-            or system_of(only_fit(self.fit_or_model).template).strata.groups
-        ):
+        fit = None if isinstance(self.fit_or_model, Model) else only_fit(self.fit_or_model)
+        if fit is None or fit.series.is_rate or system_of(fit.template).strata.groups:
             return None
-        data = self.data or Dataset((only_fit(self.fit_or_model).series,))
+        data = self.data or Dataset((fit.series,))
         request = make_request(
             data.series[0].step, 1, horizon=None, step=None, seed=seed, jobs=jobs, scheduler=None
         )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -31,7 +31,10 @@ def quantiles_of(draws: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Estimate:
-    """A quantity and its interval. `determined` is False where the data say little about it."""
+    """A quantity and its interval. `determined` is False where the data say little about it.
+
+    `range_95` is for a 90% interval that is shown among 95% ranges.
+    """
 
     name: str
     value: float
@@ -39,6 +42,24 @@ class Estimate:
     high: float
     level: float = 0.9
     determined: bool = True
+    range_95: tuple[float, float] | None = None
+
+    @classmethod
+    def of(cls, name: str, best: float, draws: Floats, method: Literal["linear", "hazen"] = "linear") -> Self:
+        """The intervals of `draws`, stretched to hold `best`."""
+        levels = (0.05, 0.95, 0.025, 0.975)
+        ends = np.quantile(draws, levels, method=method) if len(draws) else np.full(4, np.nan)
+        low, high, lower, higher = ends.tolist()
+        return cls(name, float(best), low, high, range_95=(lower, higher)).holding(best)
+
+    def holding(self, value: float) -> Self:
+        """With its intervals stretched to hold `value`."""
+
+        def stretched(low: float, high: float) -> tuple[float, float]:
+            return float(np.minimum(low, value)), float(np.maximum(high, value))
+
+        low, high = stretched(self.low, self.high)
+        return replace(self, low=low, high=high, range_95=self.range_95 and stretched(*self.range_95))
 
 
 @dataclass(frozen=True)

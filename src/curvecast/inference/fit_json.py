@@ -8,6 +8,7 @@ from typing import Any, get_type_hints
 
 from curvecast.core.errors import CurvecastError, bad_input
 from curvecast.core.notes import Note
+from curvecast.core.reporting import Holiday
 from curvecast.core.series import Series
 from curvecast.core.storage import decode, encode, encode_messages, with_messages
 from curvecast.inference.compartmental.results.fit import Fit
@@ -27,13 +28,16 @@ _MOST_BYTES = 500_000_000
 class Entry:
     """One region's fit. Only a compartmental one is `runnable`. `complete` has the counts after it too.
 
-    `windows` are the same model's fits to stretches of the counts.
+    `windows` are the same model's fits to stretches of the counts. `reported` has the counts before late
+    reports and `holidays` were allowed for, where that changed them.
     """
 
     fitted: Fitted
     runnable: Fit | None = None
     complete: Series | None = None
     windows: tuple[WindowFit, ...] = ()
+    reported: Series | None = None
+    holidays: tuple[Holiday, ...] = ()
 
     @property
     def counts(self) -> Series:
@@ -105,7 +109,7 @@ def _entry_data(entry: Entry) -> dict[str, Any]:
     }
     data |= encode(fitted)
     data |= {"traces": data.pop("traces"), "complete": encode(entry.complete), "runnable": None}
-    data["windows"] = encode(entry.windows)
+    data |= {name: encode(getattr(entry, name)) for name in ("windows", "reported", "holidays")}
     if fit is not None:
         system = system_of(fit.template)
         data["runnable"] = {field.name: encode(getattr(fit, field.name)) for field in fields(fit)} | {
@@ -120,7 +124,12 @@ def _entry(data: dict[str, Any], label: str) -> Entry:
     complete = None if data["complete"] is None else decode(Series, data["complete"])
     runnable = None if data["runnable"] is None else _fit(data["runnable"], label)
     return Entry(
-        decode(Fitted, data), runnable, complete, decode(tuple[WindowFit, ...], data.get("windows", []))
+        decode(Fitted, data),
+        runnable,
+        complete,
+        decode(tuple[WindowFit, ...], data.get("windows", [])),
+        decode(Series, data["reported"]) if data.get("reported") else None,
+        decode(tuple[Holiday, ...], data.get("holidays", [])),
     )
 
 

@@ -19,7 +19,7 @@ def fit_tables(entries: Sequence[Entry]) -> dict[str, pd.DataFrame]:
     parts: dict[str, list[pd.DataFrame]] = {}
     for entry in entries:
         fitted = entry.fitted
-        for name, table in (_tables(fitted) | _window_tables(entry)).items():
+        for name, table in (_tables(fitted, entry.reported) | _window_tables(entry)).items():
             if "region" not in table:
                 table.insert(0, "region", fitted.series.region)
             parts.setdefault(name, []).append(table)
@@ -29,10 +29,13 @@ def fit_tables(entries: Sequence[Entry]) -> dict[str, pd.DataFrame]:
     }
 
 
-def _tables(fitted: Fitted) -> dict[str, pd.DataFrame]:
+def _tables(fitted: Fitted, reported: Series | None) -> dict[str, pd.DataFrame]:
+    target, *others = fitted.traces
     tables = {
         "estimates": _estimates(fitted),
-        "fitted": pd.concat(map(_fitted_values, fitted.traces), ignore_index=True),
+        "fitted": pd.concat(
+            [_fitted_values(target, reported), *map(_fitted_values, others)], ignore_index=True
+        ),
         "goodness": pd.DataFrame([asdict(fitted.goodness) | _scored(fitted.score)]),
     }
     if fitted.courses:
@@ -81,8 +84,9 @@ def _course(course: Trajectory) -> pd.DataFrame:
     return pd.DataFrame({"name": course.name, "date": pd.to_datetime(course.dates), **values})
 
 
-def _fitted_values(trace: Trace) -> pd.DataFrame:
-    series = trace.series
+def _fitted_values(trace: Trace, reported: Series | None = None) -> pd.DataFrame:
+    """`observed` is what was fitted, which allows for late reports and holidays; `reported` does not."""
+    series, written = trace.series, reported or trace.series
     best, low, high = (values[: len(series)] for values in (trace.best, trace.low, trace.high))
     absolute, relative = errors(series.values, best)
     return pd.DataFrame(
@@ -96,5 +100,6 @@ def _fitted_values(trace: Trace) -> pd.DataFrame:
             "high": high,
             "absolute_error": absolute,
             "relative_error": relative,
+            "reported": pd.Series(written.values, written.dates).reindex(series.dates).to_numpy(),
         }
     )

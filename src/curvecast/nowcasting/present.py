@@ -6,9 +6,10 @@ import numpy as np
 
 from curvecast.core.arrays import Floats
 from curvecast.core.dataset import Dataset
-from curvecast.core.reporting import Present
+from curvecast.core.reporting import Holiday, Present, Reporting
 from curvecast.core.series import Series
 from curvecast.nowcasting.completion import scale_of
+from curvecast.nowcasting.holidays.calendar import breaks
 from curvecast.nowcasting.holidays.effects import Effects, holiday_effects
 from curvecast.nowcasting.late import LateReports, plus
 from curvecast.nowcasting.notes import holiday_notes, late_notes
@@ -22,9 +23,12 @@ _LEAST_DAYS_UNASKED = 3
 
 
 def presents(data: Dataset, seed: int = 0) -> dict[str, Present]:
-    """By region, for each of `data.series`."""
+    """By region, for each of `data.series`, with all its holidays and not only those allowed for."""
     reports = LateReports(data)
-    return {series.region: present(reports, series, seed) for series in data.series}
+    return {
+        series.region: replace(present(reports, series, seed), holidays=_holidays(data.reporting, series))
+        for series in data.series
+    }
 
 
 def present(reports: LateReports, reported: Series, seed: int, draws: int = DRAWS, ahead: int = 0) -> Present:
@@ -36,7 +40,7 @@ def present(reports: LateReports, reported: Series, seed: int, draws: int = DRAW
     final = late.sample(base, draws, rng) if late and draws else np.empty((draws, 0))
     country = reporting.countries.get(base.region)
     series, caught_up = evened(expected) if reporting.unspread else (expected, ())
-    least_days = 1 if reporting.country_source == "option" else _LEAST_DAYS_UNASKED
+    least_days = _least_days(reporting)
     effects = holiday_effects(series, scale_of(base), country, ahead, least_days) if country else None
     series = _without_holidays(series, effects) if effects else series
     if (late is None or late.basis == "delays") and (drop := reports.drop(series)):
@@ -55,6 +59,17 @@ def present(reports: LateReports, reported: Series, seed: int, draws: int = DRAW
         notes=notes + caught_up + said,
     )
     return _with_holidays(found, effects, reports, rng) if effects else found
+
+
+def _least_days(reporting: Reporting) -> int:
+    return 1 if reporting.country_source == "option" else _LEAST_DAYS_UNASKED
+
+
+def _holidays(reporting: Reporting, series: Series) -> tuple[Holiday, ...]:
+    country = reporting.countries.get(series.region)
+    if country is None or series.step not in _DOUBTED:
+        return ()
+    return tuple(each.holiday for each in breaks(country, series.start, series.end, _least_days(reporting)))
 
 
 def _without_holidays(series: Series, effects: Effects) -> Series:

@@ -14,6 +14,7 @@ from curvecast.core.regions import in_region
 from curvecast.impact.excess import Excess, Total
 from curvecast.impact.periods import Mask, Period
 from curvecast.report.drawing import charts, style
+from curvecast.report.names import measure_name, place_name
 from curvecast.report.page import Block, Bullets, Chart, Fact, Page, Section, Table
 
 _MOST_OPEN = 3
@@ -33,7 +34,7 @@ def excess_page(regions: Sequence[Excess], source: str, baseline: Period, notes:
     sections = []
     if len(regions) == 1:
         facts = _facts(regions[0])
-        lead = [deaths_chart(regions[0]), years_table(regions[0])]
+        lead = [_deaths_chart(regions[0]), _years_table(regions[0])]
         sections.append(Section(tr("The excess"), _excess_charts(regions[0])))
     else:
         lead = [_summary(ranked)]
@@ -48,13 +49,13 @@ def excess_page(regions: Sequence[Excess], source: str, baseline: Period, notes:
     subtitle = tr(
         "{source} · {target} · baseline {period}",
         source=source,
-        target=regions[0].series.target,
+        target=measure_name(regions[0].series.target),
         period=baseline,
     )
     return Page(tr("Excess deaths"), subtitle, answer, facts, lead, [*sections, _method(regions[0])], notes)
 
 
-def deaths_chart(found: Excess, name: str = "deaths") -> Chart:
+def _deaths_chart(found: Excess, name: str = "deaths") -> Chart:
     """The observed values against the baseline and its interval."""
     series, dates = found.series, found.series.dates
     observed = np.where(found.incomplete, np.nan, series.values)
@@ -73,10 +74,10 @@ def deaths_chart(found: Excess, name: str = "deaths") -> Chart:
         ),
         charts.event(tr("End of the baseline"), _dates(found, found.fitted)[-1]),
     ]
-    return Chart(name, charts.figure(marks, y=series.target, zero=False, height=320))
+    return Chart(name, charts.figure(marks, y=measure_name(series.target), zero=False, height=320))
 
 
-def years_table(found: Excess) -> Table:
+def _years_table(found: Excess) -> Table:
     rows = [[str(year), *_cells(found, total)] for year, total in found.by_year.items()]
     if len(rows) > 1:
         rows.append([tr("Together"), *_cells(found, found.total)])
@@ -97,7 +98,7 @@ def _answer(found: Excess) -> str:
     above = [year for year, part in found.by_year.items() if part.is_clear and part.excess > 0]
     if above and not (total.is_clear and total.excess > 0):
         text = sentences(text, tr("Deaths were clearly above the expected in {years}.", years=join(above)))
-    return str(in_region(text, found.series.region))
+    return str(in_region(text, place_name(found.series.region)))
 
 
 def _facts(found: Excess) -> list[Fact]:
@@ -118,7 +119,7 @@ def _facts(found: Excess) -> list[Fact]:
 def _summary(regions: Sequence[Excess]) -> Table:
     """Each year of a few regions, or the whole period of many."""
     rows = [
-        [found.series.region, *_cells(found, total)]
+        [place_name(found.series.region), *_cells(found, total)]
         for found in regions
         for total in (found.by_year.values() if len(regions) <= _MOST_OPEN else [found.total])
     ]
@@ -126,9 +127,9 @@ def _summary(regions: Sequence[Excess]) -> Table:
 
 
 def _region(found: Excess, rank: int, folded: bool) -> Section:
-    blocks: list[Block] = [deaths_chart(found, f"deaths-{rank}"), *_excess_charts(found, f"-{rank}")]
+    blocks: list[Block] = [_deaths_chart(found, f"deaths-{rank}"), *_excess_charts(found, f"-{rank}")]
     aside = _p_score(found.total.p_scores[0])
-    return Section(found.series.region, blocks + [years_table(found)] * folded, folded, aside)
+    return Section(place_name(found.series.region), blocks + [_years_table(found)] * folded, folded, aside)
 
 
 def _excess_charts(found: Excess, suffix: str = "") -> list[Chart]:
@@ -147,7 +148,7 @@ def _excess_charts(found: Excess, suffix: str = "") -> list[Chart]:
         charts.bars(tr("P-score"), dates, found.p_scores[found.counted], color=style.VERMILION),
     ]
     return [
-        Chart(f"cumulative{suffix}", charts.figure(running, y=found.series.target)),
+        Chart(f"cumulative{suffix}", charts.figure(running, y=measure_name(found.series.target))),
         Chart(f"p-scores{suffix}", charts.figure(scores, y=tr("Per cent above the expected"))),
     ]
 

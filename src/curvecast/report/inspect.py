@@ -1,11 +1,10 @@
 """The page that says how a file was understood."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from curvecast.core.formats import MISSING, count, number
+from curvecast.core.formats import MISSING, count
 from curvecast.core.i18n import day, join_few, sentences, span, tr, trn
 from curvecast.core.messages import msgid
 from curvecast.core.notes import Note
@@ -15,8 +14,9 @@ from curvecast.core.steps import Step
 from curvecast.data.layout.measures import UNNAMED
 from curvecast.data.source import Source
 from curvecast.report.drawing import charts, style
-from curvecast.report.names import measure_name
+from curvecast.report.names import measure_name, place_name, with_place
 from curvecast.report.page import Block, Bullets, Chart, Fact, Page, Section, Table
+from curvecast.report.wording import labelled, whole_or_rate
 
 _MOST_CHARTS, _MOST_NOTES = 6, 20
 _STEPS: dict[Step, str] = {
@@ -66,9 +66,7 @@ def inspection_page(source: Source, series: Sequence[Series], notes: Sequence[No
 
 
 def _size(series: Series) -> str:
-    if series.is_rate:
-        return number(series.values[-1], 4)
-    return count(series.values[-1] if series.is_stock else series.totals[-1])
+    return whole_or_rate(series, series.values[-1] if series.is_level else series.totals[-1])
 
 
 def _size_label(series: Series) -> str:
@@ -84,7 +82,7 @@ def _facts(source: Source, series: Sequence[Series]) -> list[Fact]:
     else:
         earlier = tr("of which {n} before the first new count", n=count(one.opening)) if one.opening else ""
         facts.append(Fact(_size_label(one), _size(one), earlier))
-        facts += [Fact(tr("Region"), one.region)] * (one.region != EVERYWHERE)
+        facts += [Fact(tr("Region"), place_name(one.region))] * (one.region != EVERYWHERE)
         facts += [Fact(tr("Population"), count(one.population))] if one.population else []
     if versions := source.version_dates:
         facts.append(Fact(tr("Versions"), count(len(versions)), span(day(versions[0]), day(versions[-1]))))
@@ -103,14 +101,14 @@ def _chart(series: Series, reported: Series, at: int, several: bool) -> Chart:
             tr("As written in the file"),
             [series.date_at(int(step)) for step in changed],
             written[changed],
-            color=style.PALETTE[1],
+            color=style.VERMILION,
             hollow=True,
         ),
     ]
     target = measure_name(series.target)
     title = tr("{target}, new", target=target) if series.kind == "cumulative" else target
     spec = charts.figure(marks, y=title, height=180 if several else 280)
-    return Chart(f"series-{at + 1}" if at else "series", spec, series.region if several else "")
+    return Chart(f"series-{at + 1}" if at else "series", spec, place_name(series.region) if several else "")
 
 
 def _regions(series: Sequence[Series]) -> list[Block]:
@@ -119,7 +117,7 @@ def _regions(series: Sequence[Series]) -> list[Block]:
     headers = [tr("Region"), tr("First date"), tr("Last date"), _size_label(series[0]), tr("Population")]
     rows = [
         [
-            one.region,
+            place_name(one.region),
             day(one.start),
             day(one.end),
             _size(one),
@@ -136,11 +134,7 @@ def _notes(notes: Sequence[Note], several: bool) -> list[Block]:
     titles = {"reading": tr("How it was read"), "warning": tr("Warnings"), "repair": tr("Repairs")}
     sections: list[Block] = []
     for kind, title in titles.items():
-        lines = [
-            (note if several else replace(note, region=None)).with_region()
-            for note in notes
-            if note.kind == kind
-        ]
+        lines = [with_place(note) if several else note.text for note in notes if note.kind == kind]
         blocks: list[Block] = [Bullets(lines[:_MOST_NOTES])]
         if rest := lines[_MOST_NOTES:]:
             blocks.append(tr("There are {n} more. Give --region to see one region's.", n=len(rest)))
@@ -154,9 +148,5 @@ def _notes(notes: Sequence[Note], several: bool) -> list[Block]:
 def _choices(source: Source) -> Section:
     regions = source.regions if source.regions != (EVERYWHERE,) else ()
     choices = {"--target": source.targets, "--region": regions, "--sheet": source.sheets}
-    lines = [
-        tr("{label}: {value}", label=flag, value=join_few(names, 15))
-        for flag, names in choices.items()
-        if names
-    ]
+    lines = [labelled(flag, join_few(names, 15)) for flag, names in choices.items() if names]
     return Section(tr("What the file offers"), [Bullets(lines)])

@@ -3,7 +3,9 @@
 from functools import cache
 
 from curvecast.core.i18n import tr
-from curvecast.core.messages import current_language
+from curvecast.core.messages import Text, current_language
+from curvecast.core.notes import Note
+from curvecast.core.regions import in_region
 from curvecast.data.layout.measures import UNNAMED
 from curvecast.data.places.names import province_names
 
@@ -59,6 +61,11 @@ def measure_name(target: str) -> str:
 def place_name(region: str) -> str:
     """China's provinces go by their Chinese names in Chinese. Other names mean too many things to guess."""
     return _provinces().get(region.casefold(), region) if _is_chinese() else region
+
+
+def with_place(note: Note) -> Text:
+    """The note's text, led by the name of its region where it has one."""
+    return in_region(note.text, note.region and place_name(note.region))
 
 
 def _is_chinese() -> bool:

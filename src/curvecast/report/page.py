@@ -7,10 +7,11 @@ from typing import Any, TypeAlias
 from curvecast.core.i18n import tr
 from curvecast.core.messages import Text
 from curvecast.core.notes import Note
+from curvecast.report.names import with_place
 
 _NOTES_SHOWN = 12
 
-#: A Vega-Lite specification, as `report.charts` builds them.
+#: A Vega-Lite specification, as `drawing.charts` builds them.
 Spec: TypeAlias = dict[str, Any]
 
 
@@ -138,7 +139,7 @@ class Page:
 
 
 def _note_section(title: str, notes: Sequence[Note]) -> Section:
-    texts = list(dict.fromkeys(note.with_region() for note in notes))
+    texts = list(dict.fromkeys(with_place(note) for note in notes))
     shown, rest = texts[:_NOTES_SHOWN], texts[_NOTES_SHOWN:]
     more = [Section(tr("… and {n} more", n=len(rest)), [Bullets(rest)], folded=True)] if rest else []
     return Section(title, [Bullets(shown), *more])

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from curvecast.core.formats import MISSING, percent
+from curvecast.core.formats import percent
 from curvecast.core.i18n import sentences, tr
 from curvecast.core.messages import msgid
 from curvecast.core.series import Series
@@ -85,11 +85,6 @@ def against_baseline(model: str, skill: Skill) -> str:
         else msgid("On the numbers themselves, where the biggest dominate, they were {gap} smaller.")
     )
     return sentences(verdict, tr(message, gap=percent(abs(natural - 1))))
-
-
-def score(value: float) -> str:
-    """A relative score or a bias, to two decimals."""
-    return f"{value:z.2f}" if np.isfinite(value) else MISSING
 
 
 def hindsight_caveat(models: Iterable[str]) -> list[str]:

@@ -12,6 +12,7 @@ from curvecast.impact.maps import find_map
 from curvecast.report.drawing import charts, style
 from curvecast.report.drawing.maps import map_chart
 from curvecast.report.page import Block, Bullets, Chart, Fact, Page, Section, Table
+from curvecast.report.wording import labelled
 from curvecast.studies.findings import CLOSE, Figure, Findings, MapFigure, Value, Verdict
 from curvecast.studies.papers import Outcome
 
@@ -44,7 +45,7 @@ def reproduce_page(outcomes: Sequence[Outcome]) -> Page:
         [*(_summary(tr(paper.authors), group) for paper, group in by_paper), *_not_run(outcomes)],
         [
             Section(
-                tr("{label}: {value}", label=tr(paper.authors), value=tr(paper.title)),
+                labelled(tr(paper.authors), tr(paper.title)),
                 [_study(outcome, outcome.findings) for outcome in group if outcome.findings],
             )
             for paper, group in by_paper

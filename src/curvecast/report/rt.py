@@ -9,25 +9,18 @@ import numpy as np
 from curvecast.core.arrays import Floats
 from curvecast.core.formats import MISSING, count, number
 from curvecast.core.i18n import day, sentences, span, tr, trn
-from curvecast.core.messages import msgid
 from curvecast.core.notes import Note
 from curvecast.core.regions import EVERYWHERE
 from curvecast.core.reporting import Present
 from curvecast.nowcasting.rt import Rt
 from curvecast.report.drawing import charts, style
 from curvecast.report.drawing.present_marks import holiday_marks
+from curvecast.report.drawing.rt_chart import rt_chart
 from curvecast.report.names import measure_name, place_name
 from curvecast.report.page import Block, Bullets, Chart, Fact, Page, Section, Table
+from curvecast.report.wording import bracketed, direction_name
 
-_DIRECTIONS = {
-    "rising": msgid("Rising"),
-    "falling": msgid("Falling"),
-    "unclear": msgid("No clear direction"),
-    "unknown": msgid("Too few cases"),
-}
 _WEEKS_LISTED, _MOST_CHARTED, _DAYS_CHARTED = 5, 60, 730
-#: The chart stops at this many times the highest median, or early and vague estimates would flatten it.
-_HEADROOM = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +44,7 @@ class RegionRt:
 def rt_page(found: Sequence[RegionRt], file: str, window: int, notes: Sequence[Note]) -> Page:
     first, end = found[0], max(each.rt.dates[-1] for each in found)
     target = measure_name(first.present.series.target)
-    subtitle = tr("From {file}, with data to {end}.", file=file, end=day(end))
+    subtitle = tr("From {file}, with data to {origin}.", file=file, origin=day(end))
     said = [str(first.rt.assumption), *[_imported_cases()] * (first.imported is not None)]
     if len(found) > 1:
         ranked = sorted(found, key=lambda each: -np.nan_to_num(each.rt.median[-1]))
@@ -62,7 +55,11 @@ def rt_page(found: Sequence[RegionRt], file: str, window: int, notes: Sequence[N
             rising=tally["rising"],
             falling=tally["falling"],
         )
-        facts = [Fact(tr(label), count(tally[name])) for name, label in _DIRECTIONS.items() if tally[name]]
+        facts = [
+            Fact(_direction(name), count(tally[name]))
+            for name in ("rising", "falling", "unclear", "unknown")
+            if tally[name]
+        ]
         title = tr("Rt of {target} by region", target=target)
         sections = [_method(window), *_regions(ranked, window)]
         return Page(title, subtitle, [opening, *said], facts, [_overview(ranked)], sections, notes)
@@ -71,10 +68,10 @@ def rt_page(found: Sequence[RegionRt], file: str, window: int, notes: Sequence[N
         title = tr("Rt of {target} in {region}", target=target, region=place_name(first.region))
     sections = [
         Section(tr("The counts"), [_counts_chart(first)]),
-        Section(tr("Growth a day"), [_growth_chart(first.rt)]),
+        Section(tr("Growth a day"), [_growth_chart(first)]),
         _method(window),
     ]
-    lead: list[Block] = [_rt_chart(first.rt, "rt"), _recent(first)]
+    lead: list[Block] = [_rt_chart(first, "rt"), _recent(first)]
     return Page(title, subtitle, [_answer(first, window), *said], _facts(first.rt), lead, sections, notes)
 
 
@@ -101,6 +98,10 @@ def _answer(found: RegionRt, window: int) -> str:
     return sentences(level, verdicts[found.direction], late * bool(found.present.basis))
 
 
+def _direction(name: str) -> str:
+    return tr("Too few cases") if name == "unknown" else direction_name(name)
+
+
 def _imported_cases() -> str:
     return tr("Imported cases infect others, but were not infected here: Rt and growth are of local spread.")
 
@@ -124,7 +125,7 @@ def _rt(rt: Rt, at: int) -> str:
     if np.isnan(rt.median[at]):
         return MISSING
     ends = span(f"{rt.low[at]:.2f}", f"{rt.high[at]:.2f}")
-    return tr("{value} ({range})", value=f"{rt.median[at]:.2f}", range=ends)
+    return bracketed(f"{rt.median[at]:.2f}", ends)
 
 
 def _percent_a_day(rate: float) -> str:
@@ -154,9 +155,7 @@ def _recent(found: RegionRt) -> Table:
 
 
 def _overview(ranked: Sequence[RegionRt]) -> Table:
-    rows = [
-        [place_name(each.region), tr(_DIRECTIONS[each.direction]), *_cells(each.rt, -1)] for each in ranked
-    ]
+    rows = [[place_name(each.region), _direction(each.direction), *_cells(each.rt, -1)] for each in ranked]
     return Table([tr("Region"), tr("Direction"), *_headers()], rows, text_columns=2)
 
 
@@ -166,7 +165,7 @@ def _regions(ranked: Sequence[RegionRt], window: int) -> list[Section]:
     return [
         Section(
             place_name(each.region),
-            [_answer(each, window), _rt_chart(each.rt, "rt" if rank == 1 else f"rt-{rank}", _DAYS_CHARTED)],
+            [_answer(each, window), _rt_chart(each, "rt" if rank == 1 else f"rt-{rank}", _DAYS_CHARTED)],
             folded=rank > 1,
             aside=_rt(each.rt, -1),
         )
@@ -174,21 +173,10 @@ def _regions(ranked: Sequence[RegionRt], window: int) -> list[Section]:
     ]
 
 
-def _rt_chart(rt: Rt, name: str, days: int | None = None) -> Chart:
-    shown = slice(sum(days is not None and (rt.dates[-1] - when).days > days for when in rt.dates), None)
-    dates, median, high = rt.dates[shown], rt.median[shown], rt.high[shown]
-    marks = [
-        charts.band(tr("95% range"), dates, rt.low[shown], high, color=style.GREEN),
-        charts.line("Rt", dates, median, color=style.GREEN),
-        charts.level("", 1),
-    ]
-    top = max(_HEADROOM * np.nanmax(median, initial=1), np.nan_to_num(high[-1]))
-    cut = np.nanmax(high, initial=0) > top
-    caption = sentences(
-        tr("Rt is how many people each case infects; above 1, the outbreak grows."),
-        tr("The band runs off the top of the chart.") * bool(cut),
-    )
-    return Chart(name, charts.figure(marks, y="Rt", top=top if cut else None), caption)
+def _rt_chart(found: RegionRt, name: str, days: float = np.inf) -> Chart:
+    dates = found.rt.dates
+    steps = sum((dates[-1] - when).days <= days for when in dates)
+    return rt_chart(name, found.rt, found.present.holidays, steps)
 
 
 def _counts_chart(found: RegionRt) -> Chart:
@@ -203,9 +191,11 @@ def _counts_chart(found: RegionRt) -> Chart:
     return Chart("counts", charts.figure(marks, y=measure_name(reported.target), height=200))
 
 
-def _growth_chart(rt: Rt) -> Chart:
+def _growth_chart(found: RegionRt) -> Chart:
+    rt = found.rt
     middle, low, high = 100 * np.expm1(rt.growth)
     marks = [
+        *holiday_marks(found.present.holidays, rt.dates[0], rt.dates[-1]),
         charts.band(tr("95% range"), rt.dates, low, high, color=style.BLUE),
         charts.line(tr("Growth a day"), rt.dates, middle, color=style.BLUE),
         charts.level("", 0),

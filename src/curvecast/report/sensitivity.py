@@ -15,6 +15,7 @@ from curvecast.report.drawing import charts, style
 from curvecast.report.page import Bullets, Chart, Fact, Page, Section, Spec, Table
 from curvecast.report.scenarios import basis
 from curvecast.report.scenarios.words import describe, labels, subtitle, with_range
+from curvecast.report.wording import rate_caveat
 
 #: A number with a smaller share of the variation hardly matters.
 _NEGLIGIBLE = 0.01
@@ -25,11 +26,11 @@ _ROW_PIXELS = 26
 
 def sensitivity_page(found: Sensitivity, notes: Sequence[Note]) -> Page:
     label, spread = _label(found), Spread.of(found.influence.spread)
-    central = _rounded(found.influence.central)
+    central, fit = _rounded(found.influence.central), found.trial.outbreak.fit
     return Page(
         title=tr("What it depends on: {outcome}", outcome=label),
         subtitle=subtitle(found.source, found.trial.outbreak),
-        answer=_answer(found),
+        answer=[*rate_caveat(fit.series if fit else None), *_answer(found)],
         facts=[
             Fact(tr("At the central values"), central),
             Fact(

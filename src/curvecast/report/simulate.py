@@ -15,6 +15,7 @@ from curvecast.engine.simulation import Simulated
 from curvecast.models.hosts import about_other_hosts
 from curvecast.models.model import system_of
 from curvecast.report.drawing import charts
+from curvecast.report.names import model_name
 from curvecast.report.page import Chart, Code, Fact, Page, Section
 
 _MOST_LINES = 8
@@ -33,7 +34,7 @@ def simulation_page(simulated: Simulated, notes: Sequence[Note]) -> Page:
     ]
     lead, *rest = pictures if flows else pictures[1:]
     return Page(
-        title=tr("Simulation of {model}", model=system.name),
+        title=tr("Simulation of {model}", model=model_name(system.name)),
         subtitle=_method(simulated),
         answer=[
             *(_extinction(simulated.extinction) if simulated.extinction else _course(simulated)),

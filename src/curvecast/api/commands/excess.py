@@ -24,6 +24,7 @@ from curvecast.impact.excess import Excess, estimate_excess
 from curvecast.impact.impact_tables import excess_tables
 from curvecast.impact.periods import Period, parse_period
 from curvecast.report.excess import excess_page
+from curvecast.report.names import place_name, with_place
 from curvecast.report.page import Page
 
 _NOT_ALL_DEATHS = re.compile(
@@ -86,13 +87,13 @@ def excess(
             Note(
                 "warning",
                 "left-out",
-                tr("{region} is left out. {reason}", region=region, reason=error.message),
+                tr("{region} is left out. {reason}", region=place_name(region), reason=error.message),
             )
             for region, error in failures.items()
         ]
         for note in (note for found in regions for note in found.notes):
             named = len(regions) > 1 and note.region
-            notes.append(replace(note, text=note.with_region() if named else note.text, region=None))
+            notes.append(replace(note, text=with_place(note) if named else note.text, region=None))
         return ExcessResult(
             notes=tuple(dict.fromkeys([*file.notes, *notes])),
             _inputs=(source,),

@@ -19,7 +19,6 @@ from curvecast.forecasters.families.arima import arima
 from curvecast.forecasters.per_region import Task
 from curvecast.forecasters.population_cap import within_population
 from curvecast.inference.arima.estimation import LEAST_VALUES
-from curvecast.inference.landmarks import LEVELS
 from curvecast.inference.wave import require_values, week_length
 
 Method = Callable[[Task], Forecast]
@@ -128,11 +127,7 @@ class Hybrid:
 
     def _estimates(self, regression: Regression) -> tuple[Estimate, ...]:
         names = ("intercept", f"weight_{self.model}", "weight_arima")
-        lows, highs = np.quantile(regression.draws, LEVELS[1:], axis=0)
-        return tuple(
-            Estimate(name, float(value), float(min(low, value)), float(max(high, value)))
-            for name, value, low, high in zip(names, regression.best, lows, highs, strict=True)
-        )
+        return tuple(map(Estimate.of, names, regression.best, regression.draws.T))
 
 
 def _intercept_note(regression: Regression, middles: Floats) -> tuple[Note, ...]:

@@ -184,10 +184,9 @@ def _rates(fit: growth_rate.GrowthFit, series: Series) -> Listing:
 
 def curve_estimate(name: str, values: Floats, knowable: bool = True) -> Estimate:
     """From the best value, followed by the draws."""
-    low, high = np.quantile(values[1:], LEVELS[1:])
-    low, high = float(min(low, values[0])), float(max(high, values[0]))
-    vague = name in _SCALES and high > _WIDEST * low
-    return Estimate(name, float(values[0]), low, high, determined=knowable and not vague)
+    found = Estimate.of(name, values[0], values[1:])
+    vague = name in _SCALES and found.high > _WIDEST * found.low
+    return replace(found, determined=knowable and not vague)
 
 
 def _peak_has_passed(marks: Landmarks, series: Series) -> bool:

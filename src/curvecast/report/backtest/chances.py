@@ -13,7 +13,7 @@ from curvecast.evaluation.chances import brier_scores, reliability
 from curvecast.report.drawing import charts, style
 from curvecast.report.names import model_name
 from curvecast.report.page import Block, Chart, Section, Table
-from curvecast.report.past_forecasts import score
+from curvecast.report.wording import two_decimals
 
 _EVENTS = {"rise": msgid("A rise"), "fall": msgid("A fall"), "higher_peak": msgid("A higher peak")}
 #: A share of fewer forecasts than this is left out of the words and the chart.
@@ -73,7 +73,7 @@ def _chart(bands: pd.DataFrame, model: str) -> list[Chart]:
 def _scores(scores: pd.DataFrame) -> Table:
     headers = [tr("Model"), tr("Event"), *_headers(), tr("Brier score"), tr("Score ratio")]
     rows = [
-        [*_names(row), *_figures(row), f"{row['brier']:.3f}", score(row["relative_brier"])]
+        [*_names(row), *_figures(row), f"{row['brier']:.3f}", two_decimals(row["relative_brier"])]
         for row in scores.to_dict("records")
     ]
     caption = tr("The Brier score is 0 for perfect foresight, and 0.25 for always saying 50%.")

@@ -10,7 +10,7 @@ from curvecast.core.formats import count, percent
 from curvecast.core.i18n import sentences, tr, trn
 from curvecast.evaluation.hubs.ranking import Ranking
 from curvecast.report.page import Page, Section, Table
-from curvecast.report.past_forecasts import score
+from curvecast.report.wording import two_decimals
 
 _ROUNDS_TO_JUDGE = 8
 
@@ -60,8 +60,8 @@ def _place(row: Any, ranked: list[Any], hub: str) -> str:
 def _cells(row: Any) -> list[str]:
     figures: list[tuple[float, Callable[[float], str]]] = [
         (row.rank, str),
-        (row.relative_wis, score),
-        (row.relative_log_wis, score),
+        (row.relative_wis, two_decimals),
+        (row.relative_log_wis, two_decimals),
         (row.coverage_50, percent),
         (row.coverage_95, percent),
         (row.forecasts, count),

@@ -8,6 +8,7 @@ from curvecast.core.formats import count
 from curvecast.core.i18n import day, tr, trn
 from curvecast.core.notes import Note
 from curvecast.evaluation.backtest import Backtest
+from curvecast.report.names import model_name
 
 
 def backtest_notes(backtest: Backtest, version_ends: Mapping[date, date]) -> Iterator[Note]:
@@ -50,7 +51,7 @@ def _failures(backtest: Backtest) -> Iterator[Note]:
             "“{model}” failed {n} times; models are compared only where all of them gave a forecast. "
             "First on {date}: {reason}",
             len(failures),
-            model=model,
+            model=model_name(model),
             date=day(failures[0].origin),
             reason=failures[0].reason,
         )

@@ -12,7 +12,8 @@ from curvecast.report.backtest import sections
 from curvecast.report.backtest.chances import chance_words, chances_section
 from curvecast.report.names import measure_name, model_name
 from curvecast.report.page import Fact, Page
-from curvecast.report.past_forecasts import against_baseline, score
+from curvecast.report.past_forecasts import against_baseline
+from curvecast.report.wording import two_decimals
 
 _NARROW, _WIDE = 0.88, 0.7
 _LEANING = 0.25
@@ -93,12 +94,12 @@ def _calibration(model: str, skill: Skill) -> str:
 def _facts(model: str, skill: Skill, bounds: tuple[float, float] | None) -> list[Fact]:
     detail = tr("below 1 is better")
     if bounds:
-        detail = tr("90% range {range}; below 1 is better", range=span(*map(score, bounds)))
+        detail = tr("90% range {range}; below 1 is better", range=span(*map(two_decimals, bounds)))
     checked = tr("of {n} forecasts checked", n=count(skill.forecasts))
     return [
         Fact(
             tr("Log score ratio of {model}", model=model_name(model)),
-            score(skill.relative_log_wis),
+            two_decimals(skill.relative_log_wis),
             detail,
         ),
         Fact(tr("Outcomes in the 95% range"), percent(skill.coverage_95), checked),
@@ -106,6 +107,6 @@ def _facts(model: str, skill: Skill, bounds: tuple[float, float] | None) -> list
         Fact(
             tr("Mean absolute error"),
             number(skill.absolute_error),
-            tr("{ratio} of the baseline's", ratio=score(skill.relative_absolute_error)),
+            tr("{ratio} of the baseline's", ratio=two_decimals(skill.relative_absolute_error)),
         ),
     ]

@@ -14,7 +14,8 @@ from curvecast.report.backtest.figures import model_color, model_lines, region_c
 from curvecast.report.drawing import charts, style
 from curvecast.report.names import model_name, place_name
 from curvecast.report.page import Block, Bullets, Chart, Section, Table
-from curvecast.report.past_forecasts import hindsight_caveat, score
+from curvecast.report.past_forecasts import hindsight_caveat
+from curvecast.report.wording import labelled, two_decimals
 
 _MOST_REGION_CHARTS = 12
 _MOST_ROWS = 300
@@ -28,11 +29,11 @@ _UNITS: dict[Step, str] = {
     "year": msgid("Years"),
 }
 _COLUMNS = {
-    "relative_log_wis": (msgid("Log score ratio"), score),
-    "relative_wis": (msgid("Score ratio"), score),
+    "relative_log_wis": (msgid("Log score ratio"), two_decimals),
+    "relative_wis": (msgid("Score ratio"), two_decimals),
     "coverage_50": (msgid("In 50% range"), percent),
     "coverage_95": (msgid("In 95% range"), percent),
-    "bias": (msgid("Bias"), score),
+    "bias": (msgid("Bias"), two_decimals),
     "absolute_error": (msgid("Absolute error"), number),
 }
 
@@ -106,10 +107,10 @@ def by_region(backtest: Backtest, model: str) -> list[Section]:
     table = _table(rows, {"region": tr("Region"), "model": tr("Model")})
     pictures = [
         Section(
-            region,
+            place_name(region),
             [region_chart(f"forecasts-{place}", backtest, model, region)],
             folded=True,
-            aside=tr("{label}: {value}", label=tr("Log score ratio"), value=score(own[region])),
+            aside=labelled(tr("Log score ratio"), two_decimals(own[region])),
         )
         for place, region in enumerate(regions[:_MOST_REGION_CHARTS], start=1)
     ]
@@ -134,13 +135,11 @@ def by_window(backtest: Backtest) -> list[Section]:
         for model, ratio in summary.loc[whole, ["model", "relative_log_wis"]].to_numpy()
     ]
     spec = relative_figure(backtest, summary[~whole], "window", seen, marks)
-    labelled = summary.assign(
-        window=[tr("All") if pd.isna(rows) else count(rows) for rows in summary["window"]]
-    )
+    named = summary.assign(window=[tr("All") if pd.isna(rows) else count(rows) for rows in summary["window"]])
     blocks: list[Block] = [
         tr("A short window follows a change sooner, and a long one is steadier."),
         Chart("skill-by-window", spec, _lower_is_better()),
-        _table(labelled, {"model": tr("Model"), "window": seen}),
+        _table(named, {"model": tr("Model"), "window": seen}),
     ]
     return [Section(tr("By fit window"), blocks)]
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from curvecast.core.arrays import Floats
-from curvecast.core.formats import MISSING, count, number
+from curvecast.core.formats import MISSING, number
 from curvecast.core.i18n import day, join, span, tr
 from curvecast.core.notes import Note
 from curvecast.impact.comparison import Measure, RegionCourse
@@ -21,6 +21,7 @@ from curvecast.report.drawing.event_marks import event_marks
 from curvecast.report.drawing.maps import map_chart
 from curvecast.report.names import measure_name, place_name
 from curvecast.report.page import Bullets, Chart, Page, Section, Table
+from curvecast.report.wording import labelled, two_decimals, whole_or_rate
 
 _MOST_LINES = 8
 _MOST_RATIOS = 120
@@ -38,14 +39,15 @@ def compare_page(
     regions = list(dict.fromkeys(course.region for measure in measures for course in measure.courses))
     drawn = regions[:_MOST_LINES]
     suffixes = ["", *(f"-{n}" for n in range(2, len(measures) + 1))]
-    pictures, sections = [], []
+    pictures = []
     for measure, suffix in zip(measures, suffixes, strict=True):
-        lines = course_charts(measure, drawn, events, suffix)
-        maps = [measure_map(measure, found, f"map{suffix}")] if found else []
+        lines = _course_charts(measure, drawn, events, suffix)
+        maps = [map_chart(f"map{suffix}", found, _sizes(measure), _ranked_by(measure))] if found else []
         pictures.append(maps + lines if len(regions) > _MOST_LINES else lines + maps)
-    opening, summary = pictures[0].pop(0), summary_table(measures, regions)
-    for measure, blocks in zip(measures, pictures, strict=True):
-        sections.append(Section(measure.name, blocks))
+    opening, summary = pictures[0].pop(0), _summary_table(measures, regions)
+    sections = [
+        Section(measure_name(each.name), blocks) for each, blocks in zip(measures, pictures, strict=True)
+    ]
     first = min(course.weekly.start for course in measures[0].courses)
     return Page(
         title=tr("Regions side by side"),
@@ -69,17 +71,15 @@ def compare_page(
     )
 
 
-def course_charts(
-    measure: Measure, regions: Sequence[str], events: Sequence[Event] = (), suffix: str = ""
+def _course_charts(
+    measure: Measure, regions: Sequence[str], events: Sequence[Event], suffix: str
 ) -> list[Chart]:
     """Up to eight `regions` as lines: by week, per head, as ratios and as totals. `suffix` ends each name."""
     courses = {course.region: course for course in measure.courses if course.region in regions}
     if not courses:
         return []
     named = [
-        replace(event, text=tr("{label}: {value}", label=event.region, value=event.text))
-        if event.region
-        else event
+        replace(event, text=labelled(place_name(event.region), event.text)) if event.region else event
         for event in events
         if event.region is None or event.region in courses
     ]
@@ -104,7 +104,11 @@ def course_charts(
     def chart(name: str, marks: list[charts.Mark], title: str) -> Chart:
         return Chart(name + suffix, charts.figure(marks + marked, y=title), caption)
 
-    weekly = measure.name if measure.is_level else tr("{name} a week", name=measure.name)
+    weekly = (
+        measure_name(measure.name)
+        if measure.is_level
+        else tr("{name} a week", name=measure_name(measure.name))
+    )
     drawn = [chart("weekly", lines(lambda course: course.weekly.values), weekly)]
     if measure.per_head:
         per_head = lines(lambda course: course.weekly.values * course.per_100k)
@@ -119,16 +123,14 @@ def course_charts(
     return drawn
 
 
-def measure_map(measure: Measure, found: Map, name: str = "map") -> Chart:
-    """Each region's total, per head where populations are known."""
-    return map_chart(name, found, _sizes(measure), _ranked_by(measure))
-
-
-def summary_table(measures: Sequence[Measure], regions: Sequence[str]) -> Table:
+def _summary_table(measures: Sequence[Measure], regions: Sequence[str]) -> Table:
     columns: list[tuple[str, dict[str, str]]] = []
     for measure in measures:
         columns.append(
-            (_size_name(measure), {course.region: count(course.size) for course in measure.courses})
+            (
+                _size_name(measure),
+                {course.region: whole_or_rate(course.weekly, course.size) for course in measure.courses},
+            )
         )
         if measure.per_head:
             columns.append(
@@ -137,39 +139,41 @@ def summary_table(measures: Sequence[Measure], regions: Sequence[str]) -> Table:
     courses = measures[0].courses
     current = [course for course in courses if _is_current(course, measures[0])]
     columns += [
-        (tr("Last week"), {course.region: count(course.weekly.values[-1]) for course in current}),
-        (tr("Ratio"), {course.region: _ratio(course.ratios[-1]) for course in current}),
+        (
+            tr("Last week"),
+            {course.region: whole_or_rate(course.weekly, course.weekly.values[-1]) for course in current},
+        ),
+        (tr("Ratio"), {course.region: two_decimals(course.ratios[-1]) for course in current}),
         (tr("Waves"), {course.region: str(len(course.waves)) for course in courses}),
     ]
     rows = [[place_name(region), *(cells.get(region, MISSING) for _, cells in columns)] for region in regions]
     caption = tr(
         "The last three columns are of “{name}”. The ratio is the last week over the week before.",
-        name=measures[0].name,
+        name=measure_name(measures[0].name),
     )
     return Table([tr("Region"), *(header for header, _ in columns)], rows, caption)
 
 
 def _size_name(measure: Measure) -> str:
     return (
-        tr("{name} at the end", name=measure.name)
+        tr("{name} at the end", name=measure_name(measure.name))
         if measure.is_level
-        else tr("{name} in all", name=measure.name)
+        else tr("{name} in all", name=measure_name(measure.name))
     )
 
 
 def _ranked_by(measure: Measure) -> str:
     if not measure.per_head:
         return _size_name(measure)
-    return tr("{name} per 100,000 people", name=_size_name(measure) if measure.is_level else measure.name)
+    return tr(
+        "{name} per 100,000 people",
+        name=_size_name(measure) if measure.is_level else measure_name(measure.name),
+    )
 
 
 def _sizes(measure: Measure) -> dict[str, float]:
     per_head = measure.per_head
     return {course.region: course.size * (course.per_100k if per_head else 1) for course in measure.courses}
-
-
-def _ratio(value: float) -> str:
-    return f"{value:.2f}" if math.isfinite(value) else MISSING
 
 
 def _is_current(course: RegionCourse, measure: Measure) -> bool:
@@ -206,7 +210,7 @@ def _direction(measure: Measure) -> list[str]:
     text = tr(
         "In the week to {date}, “{name}” rose in {up} and fell in {down} of the {n} regions with data.",
         date=day(measure.end),
-        name=measure.name,
+        name=measure_name(measure.name),
         up=int((changes > 0).sum()),
         down=int((changes < 0).sum()),
         n=len(changes),

@@ -8,8 +8,9 @@ from curvecast.impact.comparison import Measure, RegionCourse
 from curvecast.impact.events import Event
 from curvecast.report.drawing import charts, style
 from curvecast.report.drawing.event_marks import event_marks
-from curvecast.report.names import place_name
+from curvecast.report.names import measure_name, place_name
 from curvecast.report.page import Block, Chart, Section, Table
+from curvecast.report.wording import whole_or_rate
 
 _MOST_DETAILED = 300
 
@@ -39,7 +40,7 @@ def waves_section(measures: Sequence[Measure], regions: Sequence[str], events: S
             block
             for n, (measure, courses) in enumerate(zip(measures, by_region, strict=True), start=1)
             if region in courses
-            for block in _waves(courses[region], measure.name, own, f"region-{rank}-{n}")
+            for block in _waves(courses[region], measure_name(measure.name), own, f"region-{rank}-{n}")
         ]
         parts.append(Section(place_name(region), blocks, folded=True))
     if len(regions) > _MOST_DETAILED:
@@ -62,7 +63,7 @@ def _waves(course: RegionCourse, title: str, events: Sequence[Event], name: str)
         [
             span(day(wave.start), day(wave.end)),
             day(wave.peak) if wave.has_turned else tr("Not clearly past"),
-            count(wave.height),
+            whole_or_rate(weekly, wave.height),
             count(wave.total),
         ]
         for wave in course.waves

@@ -10,7 +10,7 @@ from curvecast.core.reporting import Holiday, Present
 from curvecast.core.series import Series
 from curvecast.report.drawing import charts, style
 
-#: Over more days than this, only breaks of several days are marked; and over more than that, none is named.
+#: Over more days than this, only breaks of several days are marked; and over more than that, none by name.
 _ALL_MARKED_DAYS, _NAMED_DAYS = 200, 800
 #: A nowcast is drawn from where its range is this share of the highest count shown.
 _VISIBLE = 0.04
@@ -28,7 +28,7 @@ def holiday_marks(holidays: Iterable[Holiday], first: date, last: date) -> list[
     ]
     return [
         charts.stretch(
-            str(each.name) * (days <= _NAMED_DAYS),
+            str(each.name) if days <= _NAMED_DAYS else tr("Holidays") * (at == 0),
             max(each.first, first),
             min(each.last, last) + timedelta(1),
             row=at % 3,

@@ -1,57 +1,70 @@
 """The pictures of a fit."""
 
+from itertools import compress
+
 import numpy as np
 
 from curvecast.core.arrays import Floats
 from curvecast.core.i18n import tr
 from curvecast.core.series import Series
 from curvecast.core.steps import DAYS
+from curvecast.inference.fit_json import Entry
 from curvecast.inference.fitted import Trace, Trajectory
 from curvecast.report.drawing import style
 from curvecast.report.drawing.charts import Mark, band, bars, event, figure, level, line, points
+from curvecast.report.drawing.present_marks import holiday_marks
 from curvecast.report.names import measure_name
 from curvecast.report.page import Chart
 
 _DAYS_SHOWN_AHEAD = 14
+#: A count is drawn twice where allowing for its reporting moved it by this share of the highest.
+_VISIBLE = 0.01
 
 
-def fit_chart(name: str, trace: Trace, complete: Series | None = None) -> Chart:
-    """The model over the data, and over any later counts in `complete`."""
+def fit_chart(name: str, trace: Trace, entry: Entry) -> Chart:
+    """The model over the data. The target's has the counts as reported too, and any later ones."""
     series = trace.series
-    later = _later(series, complete)
+    later = _later(trace, entry)
     ahead = max(len(later), min(int(_DAYS_SHOWN_AHEAD // DAYS[series.step]), len(series) // 4))
     steps = min(len(series) + ahead, len(trace.best))
     top = 2.5 * float(np.nanmax([*series.values, *later, 1]))
     spec = figure(
-        _marks(trace, later, steps), y=_counted(series), top=top if (trace.high[:steps] > top).any() else None
+        _marks(trace, entry, steps), y=_counted(series), top=top if (trace.high[:steps] > top).any() else None
     )
     caption = tr("The band is the uncertainty of the model's curve. Single counts scatter further.")
     return Chart(name, spec, caption)
 
 
-def course_chart(name: str, trace: Trace, complete: Series | None) -> Chart:
+def course_chart(name: str, trace: Trace, entry: Entry) -> Chart:
     """The model carried on past the data."""
-    later = _later(trace.series, complete)
     steep = np.nanmax(trace.high) > 20 * np.nanmax([*trace.series.values, 1])
     return Chart(
         name,
-        figure(_marks(trace, later, len(trace.best)), y=_counted(trace.series), log=bool(steep)),
+        figure(_marks(trace, entry, len(trace.best)), y=_counted(trace.series), log=bool(steep)),
         tr("What the model does if nothing changes after the last fitted date."),
     )
 
 
-def totals_chart(name: str, trace: Trace, complete: Series | None) -> Chart:
-    series, (observed, fitted) = trace.series, trace.totals
-    later = series.totals[-1] + _later(series, complete).cumsum()
+def totals_chart(name: str, trace: Trace, entry: Entry) -> Chart:
+    series, fitted = trace.series, trace.totals[1]
+    later = _later(trace, entry)
     steps = min(len(series) + max(len(later), len(series) // 2), len(fitted))
     dates = [series.date_at(index) for index in range(steps)]
-    marks = [line(tr("Model"), dates, fitted[:steps], color=style.BLUE)]
-    marks += _counts(series, observed, later[: steps - len(series)])
+    marks = [
+        *holiday_marks(entry.holidays, series.start, series.end),
+        line(tr("Model"), dates, fitted[:steps], color=style.BLUE),
+        *_counts(trace, entry, steps, as_totals=True),
+    ]
     return Chart(name, figure(marks, y=tr("Total of {target}", target=measure_name(series.target))))
 
 
-def residual_chart(name: str, series: Series, observed: Floats, fitted: Floats) -> Chart:
-    marks = [bars("", series.dates, observed - fitted, color=style.BLUE), level("", 0)]
+def residual_chart(name: str, entry: Entry) -> Chart:
+    series, (observed, fitted) = entry.fitted.series, entry.fitted.compared
+    marks = [
+        *holiday_marks(entry.holidays, series.start, series.end),
+        bars("", series.dates, observed - fitted, color=style.BLUE),
+        level("", 0),
+    ]
     return Chart(
         name,
         figure(marks, y=tr("Observed less fitted"), height=170),
@@ -59,9 +72,10 @@ def residual_chart(name: str, series: Series, observed: Floats, fitted: Floats) 
     )
 
 
-def change_chart(name: str, course: Trajectory) -> Chart:
+def change_chart(name: str, course: Trajectory, entry: Entry) -> Chart:
     dates = course.dates
     marks = [
+        *holiday_marks(entry.holidays, dates[0], dates[-1]),
         band(tr("90% interval"), dates, course.low, course.high, color=style.GREEN),
         line(tr("Best fit"), dates, course.best, color=style.GREEN),
         *([level("", 1)] if course.name == "Rt" else []),
@@ -77,24 +91,55 @@ def _counted(series: Series) -> str:
     )
 
 
-def _later(series: Series, complete: Series | None) -> Floats:
-    return np.empty(0) if complete is None else complete.values[max(complete.index_of(series.end) + 1, 0) :]
+def _later(trace: Trace, entry: Entry) -> Floats:
+    complete = entry.complete
+    if complete is None or trace is not entry.fitted.traces[0]:
+        return np.empty(0)
+    return complete.values[max(complete.index_of(trace.series.end) + 1, 0) :]
 
 
-def _marks(trace: Trace, later: Floats, steps: int) -> list[Mark]:
+def _marks(trace: Trace, entry: Entry, steps: int) -> list[Mark]:
     series = trace.series
     dates = [series.date_at(index) for index in range(steps)]
     return [
+        *holiday_marks(entry.holidays, series.start, series.end),
         band(tr("90% interval"), dates, trace.low[:steps], trace.high[:steps], color=style.BLUE),
         line(tr("Model"), dates, trace.best[:steps], color=style.BLUE),
-        *_counts(series, series.values, later[: steps - len(series)]),
-        *([event(tr("Last fitted date"), series.end)] if steps > len(series) else []),
+        *_counts(trace, entry, steps),
+        *(
+            [event(tr("Last fitted date"), series.end, row=3 * bool(entry.holidays))]
+            if steps > len(series)
+            else []
+        ),
     ]
 
 
-def _counts(series: Series, observed: Floats, later: Floats) -> list[Mark]:
+def _counts(trace: Trace, entry: Entry, steps: int, *, as_totals: bool = False) -> list[Mark]:
+    """The counts as reported, those that were fitted in their place, and any later ones within `steps`."""
+    series = trace.series
+    reported = entry.reported if entry.reported and trace is entry.fitted.traces[0] else series
+    reported = reported.since(series.start).until(series.end)
+    seen, used = (
+        np.where(np.isnan(each.values), np.nan, each.totals) if as_totals else each.values
+        for each in (reported, series)
+    )
+    changed = np.abs(used - seen) > _VISIBLE * np.nanmax(np.abs(used))
+    later = _later(trace, entry)[: steps - len(series)]
     dates = [series.date_at(len(series) + index) for index in range(len(later))]
     return [
-        points(tr("Observed"), series.dates, observed, color=style.INK),
-        points(tr("Observed later, not fitted"), dates, later, color=style.VERMILION, hollow=True),
+        points(tr("Observed"), series.dates, seen, color=style.INK),
+        points(
+            tr("Allowing for late reports and holidays"),
+            compress(series.dates, changed),
+            used[changed],
+            color=style.PURPLE,
+            hollow=True,
+        ),
+        points(
+            tr("Observed later, not fitted"),
+            dates,
+            series.totals[-1] + later.cumsum() if as_totals else later,
+            color=style.VERMILION,
+            hollow=True,
+        ),
     ]

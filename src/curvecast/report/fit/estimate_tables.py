@@ -1,17 +1,20 @@
 """The tables of a fit, formatted for reading."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 
 from curvecast.core.forecast import Estimate
 from curvecast.core.formats import MISSING, number, percent
 from curvecast.core.i18n import about, day, span, tr
-from curvecast.core.messages import Text
+from curvecast.core.messages import Message, Text
+from curvecast.core.series import Series
 from curvecast.inference.fitted import Fitted, Listing, Trajectory
 from curvecast.inference.goodness import Goodness, errors, goodness
 from curvecast.inference.landmarks import Landmarks, Size, When
 from curvecast.report.estimates import estimate_label, estimate_range
+from curvecast.report.names import measure_name, model_name, place_name
 from curvecast.report.page import Table
+from curvecast.report.wording import labelled
 
 _MOST_WEEKS = 20
 
@@ -24,12 +27,13 @@ def date_range(when: When) -> str:
     return span(date_or_later(when.low), date_or_later(when.high))
 
 
-def size_range(size: Size) -> str:
-    return span(about(size.low), about(size.high))
+def size_range(size: Size, form: Callable[[float], str] = about) -> str:
+    return span(form(size.low), form(size.high))
 
 
-def ranged(value: str, ends: str) -> str:
-    return value if ends == value else tr("{value} ({range})", value=value, range=ends)
+def size_form(series: Series) -> Callable[[float], str]:
+    """A rate keeps its decimals."""
+    return number if series.is_rate else about
 
 
 def estimates_table(estimates: Sequence[Estimate]) -> Table:
@@ -45,7 +49,8 @@ def estimates_table(estimates: Sequence[Estimate]) -> Table:
     return Table((tr("Quantity"), tr("Estimate"), tr("90% interval"), tr("Determined by the data")), rows)
 
 
-def landmarks_table(marks: Landmarks) -> Table:
+def landmarks_table(marks: Landmarks, series: Series) -> Table:
+    form = size_form(series)
     found: dict[str, When | Size | None] = {
         tr("Turning point"): marks.turning_point,
         tr("Peak"): marks.peak,
@@ -56,7 +61,7 @@ def landmarks_table(marks: Landmarks) -> Table:
     rows = [
         (name, date_or_later(mark.value), date_range(mark))
         if isinstance(mark, When)
-        else (name, about(mark.value), size_range(mark))
+        else (name, form(mark.value), size_range(mark, form))
         for name, mark in found.items()
         if mark is not None
     ]
@@ -71,11 +76,11 @@ def goodness_table(fitted: Fitted) -> Table:
     measured: list[tuple[str, Goodness]] = []
     for trace in fitted.traces:
         series = trace.series
-        name = series.target
+        name = measure_name(series.target)
         if series.region != fitted.series.region:
-            name = tr("{label}: {value}", label=series.region, value=name)
+            name = labelled(place_name(series.region), name)
         measured.append((name, trace.goodness))
-        if not series.is_stock:
+        if not series.is_level:
             observed, totals = trace.totals
             measured.append((tr("Total of {target}", target=name), goodness(observed, totals[: len(series)])))
     headers = (tr("Series"), tr("Points"), "R²", "RMSE", tr("Mean absolute error"), tr("Mean relative error"))
@@ -126,11 +131,15 @@ def errors_table(fitted: Fitted) -> Table:
 
 
 def listing_table(listing: Listing) -> Table:
-    rows = [
-        [MISSING if cell is None else cell if isinstance(cell, Text) else number(cell, 4) for cell in row]
-        for row in listing.rows
-    ]
+    rows = [list(map(_cell, row)) for row in listing.rows]
     return Table(list(listing.columns.values()), rows, listing.caption)
+
+
+def _cell(value: float | Text | None) -> Text:
+    """Plain text in a listing may name a curve or a district."""
+    if isinstance(value, str):
+        return place_name(model_name(value))
+    return MISSING if value is None else value if isinstance(value, Message) else number(value, 4)
 
 
 def regions_table(fits: Sequence[Fitted]) -> Table:
@@ -138,7 +147,7 @@ def regions_table(fits: Sequence[Fitted]) -> Table:
         marks = fitted.landmarks
         size = marks and marks.final_size
         return (
-            fitted.series.region,
+            place_name(fitted.series.region),
             number(fitted.goodness.r_squared),
             *((date_or_later(marks.peak.value), date_range(marks.peak)) if marks else (MISSING, MISSING)),
             *((about(size.value), size_range(size)) if size else (MISSING, MISSING)),

@@ -7,14 +7,14 @@ from curvecast.core.formats import number, percent
 from curvecast.core.i18n import about, day, join, tr, trn
 from curvecast.core.notes import Note
 from curvecast.core.regions import EVERYWHERE
-from curvecast.core.series import Series
 from curvecast.inference.fit_json import Entry
 from curvecast.inference.fitted import Fitted
 from curvecast.inference.information import Score
 from curvecast.report.fit import charts, estimate_tables
 from curvecast.report.fit.windows import windows_section
-from curvecast.report.names import measure_name, model_name
+from curvecast.report.names import measure_name, model_name, place_name
 from curvecast.report.page import Block, Bullets, Chart, Fact, Page, Section
+from curvecast.report.wording import bracketed, rate_caveat
 
 _MOST_CHARTED = 24
 
@@ -27,23 +27,25 @@ def fit_page(name: str, entries: Sequence[Entry], notes: Sequence[Note]) -> Page
     title = tr(
         "{model} fitted to {target}", model=model_name(first.model), target=measure_name(series.target)
     )
-    place = name if len(fits) > 1 or series.region == EVERYWHERE else join([name, series.region])
+    place = name if len(fits) > 1 or series.region == EVERYWHERE else join([name, place_name(series.region)])
     subtitle = tr("{place}, {first} to {last}", place=place, first=day(series.start), last=day(series.end))
+    caveat = rate_caveat(series)
     if len(fits) == 1:
-        known = entries[0].complete
         lead = [
-            *_lead(first, known, ""),
+            *_lead(entries[0], ""),
             *_listings(first, leading=True),
             *windows_section(entries[0], ""),
             *_assumptions(fits),
         ]
-        return Page(title, subtitle, _answer(first), _facts(first), lead, _sections(first, known, ""), notes)
+        return Page(
+            title, subtitle, [*caveat, *_answer(first)], _facts(first), lead, _sections(entries[0], ""), notes
+        )
     sections = [_region(entry, position) for position, entry in enumerate(entries, 1)]
     answer = tr("Each region was fitted on its own. Open one for its estimates and how far to trust them.")
     return Page(
         title,
         subtitle,
-        [answer],
+        [*caveat, answer],
         (),
         [estimate_tables.regions_table(fits), *_listings(first, leading=True), *_assumptions(fits)],
         sections,
@@ -52,19 +54,19 @@ def fit_page(name: str, entries: Sequence[Entry], notes: Sequence[Note]) -> Page
 
 
 def _region(entry: Entry, position: int) -> Section:
-    fitted, complete = entry.fitted, entry.complete
+    fitted = entry.fitted
     blocks: list[Block] = [*_answer(fitted)]
     if position <= _MOST_CHARTED:
         blocks += [
-            *_lead(fitted, complete, f"-{position}"),
+            *_lead(entry, f"-{position}"),
             *windows_section(entry, f"-{position}"),
-            *_sections(fitted, complete, f"-{position}"),
+            *_sections(entry, f"-{position}"),
         ]
     else:
         blocks.append(estimate_tables.estimates_table([*fitted.estimates, *fitted.derived]))
     if position > 1:
         blocks += _listings(fitted, leading=True)
-    return Section(fitted.series.region, [*blocks, *_assumptions([fitted])], folded=position > 1)
+    return Section(place_name(fitted.series.region), [*blocks, *_assumptions([fitted])], folded=position > 1)
 
 
 def _answer(fitted: Fitted) -> list[str]:
@@ -95,12 +97,12 @@ def _outcome(fitted: Fitted) -> list[str]:
     if fitted.landmarks is None:
         return []
     peak, size, end = fitted.landmarks.peak, fitted.landmarks.final_size, fitted.series.end
-    height = fitted.landmarks.peak_height
+    height, form = fitted.landmarks.peak_height, estimate_tables.size_form(fitted.series)
     if peak.value is None:
         return [tr("In the model the counts do not peak within two years.")]
     fields = {
-        "date": estimate_tables.ranged(day(peak.value), estimate_tables.date_range(peak)),
-        "height": estimate_tables.ranged(about(height.value), estimate_tables.size_range(height)),
+        "date": bracketed(day(peak.value), estimate_tables.date_range(peak)),
+        "height": bracketed(form(height.value), estimate_tables.size_range(height, form)),
     }
     said = [
         tr("In the model the counts peaked around {date}, at about {height}.", **fields)
@@ -167,10 +169,11 @@ def _about_the_score(fitted: Fitted) -> list[str]:
     ]
 
 
-def _lead(fitted: Fitted, complete: Series | None, suffix: str) -> list[Block]:
+def _lead(entry: Entry, suffix: str) -> list[Block]:
+    fitted = entry.fitted
     draw = charts.totals_chart if fitted.on_totals else charts.fit_chart
     estimates = [*fitted.estimates, *fitted.derived]
-    blocks: list[Block] = [draw(f"fit{suffix}", fitted.traces[0], complete)]
+    blocks: list[Block] = [draw(f"fit{suffix}", fitted.traces[0], entry)]
     if estimates:
         blocks.append(estimate_tables.estimates_table(estimates))
     return [*blocks, *_assumed(fitted)]
@@ -213,27 +216,30 @@ def _listings(fitted: Fitted, *, leading: bool) -> list[Section]:
     ]
 
 
-def _sections(fitted: Fitted, complete: Series | None, suffix: str) -> list[Section]:
+def _sections(entry: Entry, suffix: str) -> list[Section]:
+    fitted = entry.fitted
     target, *others = fitted.traces
-    further: list[Chart] = [charts.fit_chart(f"new{suffix}", target, complete)] if fitted.on_totals else []
+    further: list[Chart] = [charts.fit_chart(f"new{suffix}", target, entry)] if fitted.on_totals else []
     for position, trace in enumerate(others[:_MOST_CHARTED], 2):
-        chart = charts.fit_chart(f"series-{position}{suffix}", trace)
+        chart = charts.fit_chart(f"series-{position}{suffix}", trace, entry)
         region = trace.series.region
-        further.append(Chart(chart.name, chart.spec, "" if region == fitted.series.region else region))
+        further.append(
+            Chart(chart.name, chart.spec, "" if region == fitted.series.region else place_name(region))
+        )
     ahead: list[Block] = []
     if fitted.landmarks:
-        ahead.append(estimate_tables.landmarks_table(fitted.landmarks))
+        ahead.append(estimate_tables.landmarks_table(fitted.landmarks, fitted.series))
         if (fitted.landmarks.peak.high or date.max) > fitted.series.end:
-            ahead.append(charts.course_chart(f"course{suffix}", target, complete))
+            ahead.append(charts.course_chart(f"course{suffix}", target, entry))
     errors: list[Block] = [
         estimate_tables.goodness_table(fitted),
         *_about_the_score(fitted),
-        charts.residual_chart(f"residuals{suffix}", fitted.series, *fitted.compared),
+        charts.residual_chart(f"residuals{suffix}", entry),
         Section(tr("Errors date by date"), [estimate_tables.errors_table(fitted)], folded=True),
     ]
     moving = [each for each in fitted.courses if each.changes]
     changes: list[Block] = [
-        charts.change_chart(f"change-{n}{suffix}", each) for n, each in enumerate(moving, 1)
+        charts.change_chart(f"change-{n}{suffix}", each, entry) for n, each in enumerate(moving, 1)
     ]
     changes += [estimate_tables.courses_table(moving)] if moving else []
     sections = [

@@ -14,8 +14,10 @@ from curvecast.inference.windows import later_error
 from curvecast.report.drawing import style
 from curvecast.report.drawing.charts import figure, line, points
 from curvecast.report.estimates import estimate_label, estimate_range
-from curvecast.report.fit.estimate_tables import date_or_later, ranged, size_range
+from curvecast.report.fit.estimate_tables import date_or_later, size_range
+from curvecast.report.names import measure_name
 from curvecast.report.page import Block, Chart, Section, Table
+from curvecast.report.wording import bracketed
 
 
 def windows_section(entry: Entry, suffix: str) -> list[Section]:
@@ -68,7 +70,7 @@ def _outcomes(fits: Sequence[Fitted], counts: Series) -> Table:
             _dates(fitted),
             number(fitted.goodness.r_squared),
             date_or_later(marks.peak.value) if marks else MISSING,
-            ranged(about(size.value), size_range(size)) if size else MISSING,
+            bracketed(about(size.value), size_range(size)) if size else MISSING,
             percent(error) if np.isfinite(error) else MISSING,
         )
 
@@ -87,7 +89,7 @@ def _estimates(fits: Sequence[Fitted]) -> Table:
         [
             estimate_label(named[name]),
             *(
-                ranged(number(own[name].value), estimate_range(own[name])) if name in own else MISSING
+                bracketed(number(own[name].value), estimate_range(own[name])) if name in own else MISSING
                 for own in found
             ),
         ]
@@ -105,5 +107,5 @@ def _chart(name: str, fits: Sequence[Fitted], counts: Series) -> Chart:
         best = fitted.traces[0].best[: series.index_of(last) + 1]
         marks.append(line(_dates(fitted), map(series.date_at, range(len(best))), best, dash=-place))
         highest = max(highest, float(np.nanmax(best)))
-    spec = figure(marks, y=counts.target, top=top if highest > top else None)
+    spec = figure(marks, y=measure_name(counts.target), top=top if highest > top else None)
     return Chart(name, spec, tr("Each fit, carried on past its last date."))

@@ -4,16 +4,16 @@ import math
 from collections.abc import Sequence
 from datetime import date
 
-from curvecast.core.formats import MISSING, cases, count, number, with_unit
-from curvecast.core.i18n import about, join, span, step_name, tr
+from curvecast.core.formats import MISSING, cases, with_unit
+from curvecast.core.i18n import join, span, step_name, tr
 from curvecast.core.messages import msgid
-from curvecast.core.series import Series
 from curvecast.data.layout.measures import UNNAMED
 from curvecast.data.vocabulary import role_of
-from curvecast.evaluation.headline import Period, Spread
+from curvecast.evaluation.headline import Period
 from curvecast.evaluation.issued import Revision
 from curvecast.report.forecast.findings import RegionFindings
-from curvecast.report.names import measure_name, place_name
+from curvecast.report.names import place_name
+from curvecast.report.wording import amount, bracketed
 
 _COUNTED_AS_CASES = ("cases", "active", "deaths", "recovered", "admissions", "asymptomatic", "suspected")
 _PER_STEP = {
@@ -23,24 +23,6 @@ _PER_STEP = {
     "quarter": msgid("{count} a quarter"),
     "year": msgid("{count} a year"),
 }
-_AXES = {
-    "day": msgid("{target}, new each day"),
-    "week": msgid("{target}, new each week"),
-    "month": msgid("{target}, new each month"),
-    "quarter": msgid("{target}, new each quarter"),
-    "year": msgid("{target}, new each year"),
-}
-
-
-def amount(series: Series, value: float, *, exact: bool = False) -> str:
-    """A count, rounded unless it is `exact`. A rate or a small mean keeps its decimals."""
-    if series.is_rate or value < 100:
-        return number(value, 4 if exact and series.is_rate else 3)
-    return count(value) if exact else about(value)
-
-
-def between(series: Series, spread: Spread) -> str:
-    return span(amount(series, spread.low), amount(series, spread.high))
 
 
 def quantity(found: RegionFindings, value: float, *, exact: bool = False) -> str:
@@ -88,11 +70,4 @@ def some_of(names: Sequence[str], most: int = 8) -> str:
 
 
 def forecast_header(found: RegionFindings) -> str:
-    return tr("{value} ({range})", value=tr("Forecast"), range=found.unit) if found.unit else tr("Forecast")
-
-
-def axis(series: Series, unit: str) -> str:
-    """What the values of `series` are."""
-    name = measure_name(series.target)
-    name = name if series.is_level else tr(_AXES[series.step], target=name)
-    return tr("{value} ({range})", value=name, range=unit) if unit.lower() not in name.lower() else name
+    return bracketed(tr("Forecast"), found.unit) if found.unit else tr("Forecast")

@@ -11,11 +11,11 @@ from curvecast.core.i18n import chance, sentences, tr
 from curvecast.impact.maps import Map
 from curvecast.report.drawing.maps import map_chart
 from curvecast.report.forecast import words
-from curvecast.report.forecast.amounts import amount, between, change, period_name, region_name, some_of
+from curvecast.report.forecast.amounts import change, period_name, region_name, some_of
 from curvecast.report.forecast.findings import RegionFindings
 from curvecast.report.forecast.seasons import flagged_words
 from curvecast.report.page import Chart, Spark, Table
-from curvecast.report.past_forecasts import score
+from curvecast.report.wording import amount, between, bracketed, direction_name, two_decimals
 
 _PEOPLE = 100_000
 
@@ -86,7 +86,7 @@ def board_columns(regions: Sequence[RegionFindings]) -> list[Column]:
     ahead = period_name(first, first.headline.periods[0])
     dates = Column(tr("Period"), lambda each: each.forecast.origin.toordinal(), _period, "text")
     columns = [
-        Column(tr("Direction"), _leaning, lambda each: words.direction(each.headline.direction), "text"),
+        Column(tr("Direction"), _leaning, lambda each: direction_name(each.headline.direction), "text"),
         Column(tr("For the season"), _over_limit, _flag, "text"),
         *[dates] * (not in_step),
         Column(
@@ -101,7 +101,7 @@ def board_columns(regions: Sequence[RegionFindings]) -> list[Column]:
             "share",
         ),
         Column(tr("Per 100,000"), _per_head, lambda each: number(_per_head(each))),
-        Column("Rt", _rt, lambda each: score(_rt(each))),
+        Column("Rt", _rt, lambda each: two_decimals(_rt(each))),
         Column(
             tr("Forecast, {when}", when=ahead) if in_step else tr("Forecast"),
             coming,
@@ -114,7 +114,7 @@ def board_columns(regions: Sequence[RegionFindings]) -> list[Column]:
             "range",
         ),
         *(_threshold_column(first, place) for place in range(len(first.thresholds))),
-        Column(tr("Past error"), _past_error, lambda each: score(_past_error(each))),
+        Column(tr("Past error"), _past_error, lambda each: two_decimals(_past_error(each))),
     ]
     return [column for column in columns if any(math.isfinite(column.value(each)) for each in regions)]
 
@@ -132,7 +132,7 @@ def _reaching(regions: Sequence[RegionFindings], place: int) -> str:
     level = words.threshold_level(regions[0], regions[0].thresholds[place])
     ranked = sorted(regions, key=lambda each: -each.thresholds[place].chance)
     named = [
-        tr("{value} ({range})", value=region_name(each), range=chance(each.thresholds[place].chance))
+        bracketed(region_name(each), chance(each.thresholds[place].chance))
         for each in ranked
         if each.thresholds[place].chance >= 0.05
     ]

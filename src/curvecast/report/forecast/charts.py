@@ -15,12 +15,13 @@ from curvecast.evaluation.scores import MEDIAN, interval
 from curvecast.nowcasting.rt import Rt
 from curvecast.report.drawing import style
 from curvecast.report.drawing.charts import Mark, band, bars, figure, level, line, points
-from curvecast.report.forecast.amounts import axis
+from curvecast.report.drawing.rt_chart import rt_chart
 from curvecast.report.forecast.findings import RegionFindings
 from curvecast.report.forecast.late_reports import present_marks
 from curvecast.report.forecast.words import is_repaired, threshold_level
 from curvecast.report.names import measure_name
 from curvecast.report.page import Chart
+from curvecast.report.wording import axis
 
 _LEAST_HISTORY = 70
 #: The picture stops at this multiple of the highest count or 50% range, so a long tail cannot flatten it.
@@ -48,15 +49,8 @@ def fan_chart(found: RegionFindings, name: str) -> Chart:
         )
     likely, extreme = (interval(forecast.quantiles, share)[1].max() for share in (50, 95))
     least = 0 if past.is_rate else 5
-    top = (
-        _HEADROOM
-        * float(
-            np.nanmax(
-                [likely, least, *past.values, *past_at_step(forecast).values[-len(past) :], *found.later]
-            )
-        )
-        or extreme
-    )
+    counts = [*past.values, *past_at_step(forecast).values[-len(past) :], *found.later]
+    top = _HEADROOM * float(np.nanmax([likely, least, *counts])) or extreme
     for threshold, color in zip(found.thresholds, cycle((style.VERMILION, style.PURPLE, style.ORANGE))):
         label = tr("Threshold: {level}", level=threshold_level(found, threshold))
         if threshold.value > _FARTHEST_LINE * top:
@@ -109,16 +103,10 @@ def fit_charts(found: RegionFindings, fitted: Floats) -> list[Chart]:
     ]
 
 
-def rt_chart(rt: Rt) -> Chart:
-    shown = slice(-_LEAST_HISTORY, None)
-    dates = rt.dates[shown]
-    marks = [
-        band(tr("95% range"), dates, rt.low[shown], rt.high[shown], color=style.GREEN),
-        line("Rt", dates, rt.median[shown], color=style.GREEN),
-        level("", 1),
-    ]
-    caption = tr("Rt is how many people each case infects; above 1, the outbreak grows.")
-    return Chart("rt", figure(marks, y="Rt", height=190), sentences(caption, rt.assumption))
+def recent_rt_chart(found: RegionFindings, rt: Rt) -> Chart:
+    allowance = found.forecast.allowance
+    chart = rt_chart("rt", rt, allowance.present.holidays if allowance else (), _LEAST_HISTORY, height=190)
+    return replace(chart, caption=sentences(chart.caption, rt.assumption))
 
 
 def _label(forecast: Forecast) -> str:

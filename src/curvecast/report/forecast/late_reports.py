@@ -7,8 +7,9 @@ from curvecast.core.series import Series
 from curvecast.evaluation.both_answers import Answer
 from curvecast.report.drawing.charts import Mark
 from curvecast.report.drawing.present_marks import holiday_marks, nowcast_marks
-from curvecast.report.forecast.amounts import between, period_name, quantity
+from curvecast.report.forecast.amounts import period_name, quantity
 from curvecast.report.forecast.findings import RegionFindings
+from curvecast.report.wording import between
 
 _WAYS = {"rising": msgid("a rise"), "falling": msgid("a fall"), "unclear": msgid("no clear direction")}
 #: The notes that belong to the answer, because its figures cannot be understood without them.

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from curvecast.core.forecast import Estimate, Forecast
 from curvecast.core.formats import number, percent
@@ -30,9 +31,14 @@ def model_details(forecast: Forecast) -> list[Block]:
 
 
 def estimates_table(estimates: Sequence[Estimate]) -> Table:
-    rows = [[_quantity(each), number(each.value), estimate_range(each)] for each in estimates]
-    interval = tr("{level} range", level=percent(estimates[0].level))
-    return Table([tr("Quantity"), tr("Estimate"), interval], rows)
+    """With 95% ranges, like the rest of the report."""
+    rows = [[_quantity(each), number(each.value), estimate_range(_at_95(each))] for each in estimates]
+    return Table([tr("Quantity"), tr("Estimate"), tr("95% range")], rows)
+
+
+def _at_95(estimate: Estimate) -> Estimate:
+    low, high = estimate.range_95 or (estimate.low, estimate.high)
+    return replace(estimate, low=low, high=high)
 
 
 def _quantity(estimate: Estimate) -> str:

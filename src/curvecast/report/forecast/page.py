@@ -10,9 +10,9 @@ from curvecast.core.i18n import day, sentences, tr, trn
 from curvecast.core.notes import Note
 from curvecast.core.regions import EVERYWHERE
 from curvecast.report.forecast import words
-from curvecast.report.forecast.amounts import amount, between, forecast_header, period_name, region_name
+from curvecast.report.forecast.amounts import forecast_header, period_name, region_name
 from curvecast.report.forecast.board import board_map, board_table, board_words, coming
-from curvecast.report.forecast.charts import fan_chart, fit_charts, rt_chart, totals_chart
+from curvecast.report.forecast.charts import fan_chart, fit_charts, recent_rt_chart, totals_chart
 from curvecast.report.forecast.findings import Findings, RegionFindings
 from curvecast.report.forecast.method import assumptions, estimates_table, model_details
 from curvecast.report.forecast.previous import held_words, previous_board, previous_section, previous_words
@@ -20,6 +20,7 @@ from curvecast.report.forecast.seasons import season_words, seasons_chart
 from curvecast.report.forecast.track_record import overall_verdict, track_record_section, verdict
 from curvecast.report.names import measure_name, model_name, place_name
 from curvecast.report.page import Block, Fact, Page, Section, Table
+from curvecast.report.wording import amount, between, direction_name, labelled
 
 #: Only the largest regions get charts, and a few more that are flagged, which keeps the file small.
 _MOST_CHARTED, _MOST_FLAGGED = 300, 30
@@ -44,7 +45,7 @@ def forecast_page(findings: Findings, notes: Sequence[Note]) -> Page:
         subtitle=sentences(tr("{title}.", title=page.title), source) if findings.title else source,
         lead=[*page.lead, *early],
         sections=[*page.sections, *late],
-        notes=[replace(note, region=place_name(note.region)) if note.region else note for note in notes],
+        notes=notes,
     )
 
 
@@ -59,7 +60,7 @@ def _one_region(found: RegionFindings) -> Page:
         lead.append(totals_chart(found, "total"))
     sections = [*_seasons(found, "seasons"), track_record_section(found.record, forecast.model)]
     if found.rt:
-        rt: list[Block] = [rt_chart(found.rt), estimates_table(found.rt.estimates)]
+        rt: list[Block] = [recent_rt_chart(found, found.rt), estimates_table(found.rt.estimates)]
         sections.append(Section(tr("How fast it is spreading"), rt))
     if forecast.fitted is not None:
         sections.append(Section(tr("The fit to past counts"), fit_charts(found, forecast.fitted)))
@@ -75,16 +76,14 @@ def _board(findings: Findings) -> Page:
     regions, total, failures = findings.regions, findings.overall, findings.failures
     forecast, directions = regions[0].forecast, Counter(each.headline.direction for each in regions)
     answer = board_words(regions)
-    facts = [
-        Fact(words.direction(name), count(directions[name])) for name in ("rising", "falling", "unclear")
-    ]
+    facts = [Fact(direction_name(name), count(directions[name])) for name in ("rising", "falling", "unclear")]
     table = board_table(regions)
     lead: list[Block] = [table]
     sections: list[Section] = []
     if total:
         first, *rest = words.opening(total)
-        answer = [tr("{label}: {value}", label=region_name(total), value=first), *rest, *answer]
-        answer += [tr("{label}: {value}", label=tr("Total"), value=line) for line in _further(total)]
+        answer = [labelled(region_name(total), first), *rest, *answer]
+        answer += [labelled(tr("Total"), line) for line in _further(total)]
         facts = words.facts(total)
         lead = [replace(fan_chart(total, "overall"), title=region_name(total)), _periods(total)]
         lead.append(Section(tr("Regions"), [table]))
@@ -150,7 +149,7 @@ def _region(found: RegionFindings, rank: int, in_full: bool, *, with_seasons: bo
     else:
         blocks.append(verdict(found.record, forecast.model))
     return Section(
-        region_name(found), blocks, folded=rank > 1, aside=words.direction(found.headline.direction)
+        region_name(found), blocks, folded=rank > 1, aside=direction_name(found.headline.direction)
     )
 
 

@@ -7,9 +7,10 @@ from curvecast.core.formats import MISSING
 from curvecast.core.i18n import day, sentences, tr
 from curvecast.evaluation.headline import Spread
 from curvecast.evaluation.issued import Revision
-from curvecast.report.forecast.amounts import amount, between, change, period_name, quantity, region_name
+from curvecast.report.forecast.amounts import change, period_name, quantity, region_name
 from curvecast.report.forecast.findings import RegionFindings
 from curvecast.report.page import Block, Section, Table
+from curvecast.report.wording import amount, between, bracketed
 
 
 def previous_words(found: RegionFindings) -> list[str]:
@@ -118,4 +119,4 @@ def _moved(found: RegionFindings, period: Revision) -> list[str]:
 
 def _ranged(found: RegionFindings, spread: Spread) -> str:
     history = found.forecast.history
-    return tr("{value} ({range})", value=amount(history, spread.median), range=between(history, spread))
+    return bracketed(amount(history, spread.median), between(history, spread))

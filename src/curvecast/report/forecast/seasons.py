@@ -12,9 +12,10 @@ from curvecast.evaluation.scores import MEDIAN, interval
 from curvecast.evaluation.seasonal import MOST_YEARS
 from curvecast.report.drawing import style
 from curvecast.report.drawing.charts import band, figure, line, points
-from curvecast.report.forecast.amounts import amount, axis, quantity, region_name, some_of
+from curvecast.report.forecast.amounts import quantity, region_name, some_of
 from curvecast.report.forecast.findings import RegionFindings
 from curvecast.report.page import Chart
+from curvecast.report.wording import amount, axis
 
 _HEADROOM = 1.4
 _EARLIER = (style.ORANGE, style.GREEN, style.PURPLE, style.SKY, style.GREY)

@@ -8,10 +8,11 @@ import pandas as pd
 
 from curvecast.core.i18n import tr
 from curvecast.evaluation.scores import MEDIAN, interval
-from curvecast.report.forecast.amounts import axis, forecast_header, region_name
+from curvecast.report.forecast.amounts import forecast_header, region_name
 from curvecast.report.forecast.board import board_columns, by_urgency
 from curvecast.report.forecast.findings import Findings, RegionFindings
 from curvecast.report.page import Sheet
+from curvecast.report.wording import axis
 
 #: The workbook's sheet of past counts stops at about this many rows.
 _MOST_COUNTS = 50_000

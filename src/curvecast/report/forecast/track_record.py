@@ -11,10 +11,10 @@ from curvecast.evaluation import scores
 from curvecast.evaluation.outcomes import observed
 from curvecast.evaluation.skill import BASELINE, Skill
 from curvecast.evaluation.track_record import TrackRecord
-from curvecast.report.forecast.amounts import amount
 from curvecast.report.names import model_name
 from curvecast.report.page import Block, Section, Table
-from curvecast.report.past_forecasts import against_baseline, hindsight_caveat, past_forecasts_chart, score
+from curvecast.report.past_forecasts import against_baseline, hindsight_caveat, past_forecasts_chart
+from curvecast.report.wording import amount, two_decimals
 
 _ORIGINS_TO_JUDGE = 3
 _POOR_COVERAGE = 0.75
@@ -106,8 +106,8 @@ def _explanation(skill: Skill) -> str:
         "Errors are weighted interval scores, which count both misses and needless width. Against the "
         "baseline's 1.00, they were {log} on the log scale and {natural} on the counts themselves. "
         "These few checks overlap and are a rough guide; “curvecast backtest” makes a thorough one.",
-        log=score(skill.relative_log_wis),
-        natural=score(skill.relative_wis),
+        log=two_decimals(skill.relative_log_wis),
+        natural=two_decimals(skill.relative_wis),
     )
 
 

@@ -7,16 +7,16 @@ from curvecast.core.i18n import chance, sentences, span, tr
 from curvecast.core.messages import local, msgid
 from curvecast.evaluation.headline import Headline, Peak, Spread
 from curvecast.evaluation.thresholds import Threshold
-from curvecast.report.forecast.amounts import between, in_unit, per_step, period_name, quantity, when
+from curvecast.report.forecast.amounts import in_unit, per_step, period_name, quantity, when
 from curvecast.report.forecast.findings import RegionFindings
 from curvecast.report.forecast.late_reports import with_late_reports
 from curvecast.report.names import measure_name
 from curvecast.report.page import Fact
+from curvecast.report.wording import between, direction_name
 
 _SURE = 0.85
 #: Below this chance, too few paths reach a threshold to say when.
 _WORTH_DATING = 0.05
-_DIRECTIONS = {"rising": msgid("Rising"), "falling": msgid("Falling"), "unclear": msgid("No clear direction")}
 _HEADLINES = {
     ("rising", True): msgid("{counts_are} likely to rise."),
     ("rising", False): msgid("{counts_are} more likely to rise than to fall."),
@@ -42,7 +42,7 @@ def facts(found: RegionFindings) -> list[Fact]:
     odds = (
         tr("the newest counts may be incomplete") if found.both and found.both.undecided else _odds(headline)
     )
-    cards = [Fact(tr("Direction"), direction(headline.direction), odds)]
+    cards = [Fact(tr("Direction"), direction_name(headline.direction), odds)]
     cards.append(_figure(found, period_name(found, first), first.value))
     if len(headline.periods) > 1:
         whole = tr("In all, to {date}", date=when(found, last.last))
@@ -51,10 +51,6 @@ def facts(found: RegionFindings) -> list[Fact]:
     end = tr("by {date}", date=when(found, last.last))
     cards += [Fact(threshold_name(found, each), chance(each.chance), end) for each in found.thresholds]
     return [*cards, _peak_fact(found, headline.peak)] if headline.peak else cards
-
-
-def direction(name: str) -> str:
-    return tr(_DIRECTIONS[name])
 
 
 def threshold_level(found: RegionFindings, threshold: Threshold) -> str:

@@ -10,10 +10,10 @@ from curvecast.core.messages import msgid
 from curvecast.core.series import Series
 from curvecast.nowcasting.delays.record import Check
 from curvecast.report.drawing import charts, style
-from curvecast.report.forecast.amounts import amount
 from curvecast.report.names import place_name
 from curvecast.report.nowcast.findings import RegionNowcast
 from curvecast.report.page import Block, Chart, Section, Table
+from curvecast.report.wording import amount
 
 _DELAYS = {"day": msgid("Delay in days"), "week": msgid("Delay in weeks"), "month": msgid("Delay in months")}
 #: The chart of delays ends where less than this share is still to change.

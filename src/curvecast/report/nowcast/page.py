@@ -16,12 +16,11 @@ from curvecast.evaluation.headline import LEVELS
 from curvecast.nowcasting.delays.record import Check
 from curvecast.report.drawing import charts, style
 from curvecast.report.drawing.present_marks import holiday_marks, nowcast_marks
-from curvecast.report.forecast.amounts import amount, axis
-from curvecast.report.forecast.words import direction
 from curvecast.report.names import measure_name, place_name
 from curvecast.report.nowcast.delays import delay_section, record_section, record_words
 from curvecast.report.nowcast.findings import RegionNowcast
 from curvecast.report.page import Block, Bullets, Chart, Fact, Page, Section, Table
+from curvecast.report.wording import amount, axis, direction_name
 
 _SHOWN_STEPS, _LISTED_DATES, _MOST_CHARTED = 60, 7, 60
 _AGAINST = {
@@ -138,7 +137,7 @@ def _facts(found: RegionNowcast) -> list[Fact]:
             _final(series, found.final.median, found.reported),
             tr("95% range {range}", range=_final_range(found)),
         ),
-        Fact(tr("Direction"), direction(found.direction)),
+        Fact(tr("Direction"), direction_name(found.direction)),
     ]
 
 
@@ -160,7 +159,7 @@ def _overview(ranked: Sequence[RegionNowcast]) -> Table:
     rows = [
         [
             place_name(each.series.region),
-            direction(each.direction),
+            direction_name(each.direction),
             _period(each),
             amount(each.series, each.reported, exact=True),
             _final(each.series, each.final.median, each.reported),
@@ -180,7 +179,9 @@ def _region(found: RegionNowcast, rank: int) -> Section:
         _counts_chart(found, f"nowcast{suffix}"),
         *delay_section(found, f"delays{suffix}"),
     ]
-    return Section(place_name(found.series.region), blocks, folded=rank > 1, aside=direction(found.direction))
+    return Section(
+        place_name(found.series.region), blocks, folded=rank > 1, aside=direction_name(found.direction)
+    )
 
 
 def _counts_chart(found: RegionNowcast, name: str) -> Chart:
@@ -191,7 +192,7 @@ def _counts_chart(found: RegionNowcast, name: str) -> Chart:
         *nowcast_marks(found.present, shown),
     ]
     caption = tr("The final counts should fall in the band 19 times in 20.") * bool(found.present.basis)
-    return Chart(name, charts.figure(marks, y=axis(shown, ""), height=300), caption)
+    return Chart(name, charts.figure(marks, y=axis(shown), height=300), caption)
 
 
 def _method() -> Section:

@@ -10,6 +10,7 @@ from curvecast.policy.burden import Burdens
 from curvecast.policy.interventions import percentage
 from curvecast.policy.outbreak import Outbreak
 from curvecast.policy.trial import Trial
+from curvecast.report.names import measure_name
 from curvecast.report.scenarios.words import measured
 
 _MOST_VALUES = 30
@@ -19,7 +20,7 @@ def learned(outbreak: Outbreak) -> list[str]:
     fit = outbreak.fit
     if fit is None:
         return [tr("Nothing: every value is the model's own.")]
-    columns = join(dict.fromkeys(each.series.target for each in fit.comparisons))
+    columns = join(dict.fromkeys(measure_name(each.series.target) for each in fit.comparisons))
     items = [tr("From {columns}: {names}.", columns=columns, names=join(fit.learned[:_MOST_VALUES]))]
     for name in fit.change.names:
         course = outbreak.daily[name]

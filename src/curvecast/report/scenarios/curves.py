@@ -31,9 +31,9 @@ def places(outbreak: Outbreak, days: Floats) -> charts.Places:
 
 
 def main_chart(what_if: WhatIf) -> Chart:
-    """For a fit, what it was fitted to; for a model, infections."""
+    """For a fit, what it was fitted to; for a model, or a rate on another scale, infections."""
     outbreak, happened = what_if.trial.outbreak, what_if.trial.outbreak.happened
-    if outbreak.fit is None or happened is None:
+    if outbreak.fit is None or happened is None or happened.is_rate:
         return burden_chart(what_if, "infections", tr("Infections a day"))
     series, origin = outbreak.fit.series, outbreak.fit.start
     curves = [np.quantile(c.reported, LEVELS, axis=0) for c in what_if.courses if c.reported is not None]

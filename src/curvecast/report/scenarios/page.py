@@ -28,6 +28,7 @@ from curvecast.report.scenarios.words import (
     ratio,
     subtitle,
 )
+from curvecast.report.wording import labelled, rate_caveat
 
 #: A wave that infects this share of a population is slowed by it.
 _SATURATED = 0.2
@@ -50,11 +51,11 @@ def scenarios_page(what_if: WhatIf, notes: Sequence[Note]) -> Page:
     if what_if.frontier and what_if.cost:
         sections.append(frontier_section(what_if, what_if.frontier, what_if.cost))
         best = recommendation(what_if, what_if.frontier, what_if.cost)[0]
-        answer.append(tr("{label}: {value}", label=tr("Health against cost"), value=best))
+        answer.append(labelled(tr("Health against cost"), best))
     return Page(
         title=title,
         subtitle=subtitle(what_if.source, what_if.trial.outbreak),
-        answer=answer,
+        answer=[*rate_caveat(fit.series if fit else None), *answer],
         facts=facts,
         lead=[main_chart(what_if), _overview(what_if), granted_section(what_if)],
         sections=[*sections, _basis(what_if)],
@@ -228,7 +229,7 @@ def _rebound(what_if: WhatIf) -> Section:
 def _basis(what_if: WhatIf) -> Section:
     outbreak = what_if.trial.outbreak
     effects = [
-        tr("{label}: {value}", label=course.name, value=describe(intervention, outbreak))
+        labelled(course.name, describe(intervention, outbreak))
         for course in what_if.scenarios
         for intervention in course.scenario.interventions
     ]

@@ -17,6 +17,7 @@ from curvecast.report.drawing import charts, style
 from curvecast.report.page import Block, Bullets, Chart, Page, Section, Table
 from curvecast.report.scenarios import basis
 from curvecast.report.scenarios.words import amount, assumed_effect, labels, measured, ranged_table, subtitle
+from curvecast.report.wording import labelled
 
 _LETTERS = "ABC"
 _MOST_WARNINGS = 6
@@ -130,7 +131,7 @@ def _options_table(what_if: WhatIf, frontier: Frontier, cost: Cost, choices: Seq
     rows = [[what_if.unchecked.name, "0", *cells(frontier.unchecked)]]
     for choice in choices:
         name = _option_name(what_if, choice)
-        name = tr("{label}: {value}", label=letters[choice], value=name) if choice in letters else name
+        name = labelled(letters[choice], name) if choice in letters else name
         rows.append([name, measured(cost.of(choice.option.effort)), *cells(choice.tally)])
     caption = tr(
         "Counted up to {day}, with the rebound after lifting, so that what is only put off is no gain.",

@@ -17,15 +17,16 @@ from curvecast.policy.burden import Burdens
 from curvecast.policy.comparison import spread_of
 from curvecast.policy.interventions import Effect, Intervention, Strength, Threshold
 from curvecast.policy.outbreak import Outbreak
-from curvecast.report.names import measure_name, place_name
+from curvecast.report.names import measure_name, model_name, place_name
 from curvecast.report.page import Fact, Table
+from curvecast.report.wording import bracketed
 
 _TRACE = 1e-6
 
 
 def with_range(middle: Text, low: Text, high: Text) -> str:
     middle, low, high = (re.sub("^-", "−", str(text)) for text in (middle, low, high))
-    return middle if low == high == middle else tr("{value} ({range})", value=middle, range=span(low, high))
+    return bracketed(middle, span(low, high))
 
 
 def amount(draws: Floats) -> str:
@@ -162,11 +163,11 @@ def _setting(effect: Effect, name: str, value: float) -> str:
 
 def subtitle(source: str, outbreak: Outbreak) -> str:
     if outbreak.fit is None:
-        return tr("The model {model}, as written", model=outbreak.model.name)
+        return tr("The model {model}, as written", model=model_name(outbreak.model.name))
     series = outbreak.fit.series
     return tr(
         "{model} fitted to {target} in {source}, {first} to {last}",
-        model=outbreak.model.name,
+        model=model_name(outbreak.model.name),
         target=measure_name(series.target),
         source=source if series.region == EVERYWHERE else join([source, place_name(series.region)]),
         first=outbreak.day_name((series.start - outbreak.fit.start).days),

@@ -15,7 +15,6 @@ from curvecast.inference.compartmental.methods.multistart import Solution
 from curvecast.inference.compartmental.results.fit import Draws
 from curvecast.inference.compartmental.setup.priors import Unknown
 from curvecast.inference.goodness import autocorrelation, goodness
-from curvecast.inference.landmarks import LEVELS
 
 #: Priors are made this many times wider, to see what the data say without them.
 LOOSENED = 30
@@ -31,10 +30,8 @@ def interval(name: str, best: float, draws: Floats, *, widest_ratio: float = np.
 
     The data do not determine a quantity whose ends are too far apart, nor one that no draw changes.
     """
-    finite = draws[np.isfinite(draws)]
-    low, high = np.quantile(finite, LEVELS[1:], method="hazen") if len(finite) else (np.nan, np.nan)
-    low, high = float(np.minimum(low, best)), float(np.maximum(high, best))
-    return Estimate(name, float(best), low, high, determined=low < high and not 0 < widest_ratio * low < high)
+    found = Estimate.of(name, best, draws[np.isfinite(draws)], "hazen")
+    return replace(found, determined=found.low < found.high and not 0 < widest_ratio * found.low < found.high)
 
 
 def parameter_estimates(solution: Solution, best: Draws, draws: Draws) -> tuple[list[Estimate], list[Note]]:
@@ -47,7 +44,7 @@ def parameter_estimates(solution: Solution, best: Draws, draws: Draws) -> tuple[
         estimate = interval(unknown.name, value, draws.learned[:, place], widest_ratio=widest)
         bound, error = reached[place], errors[place]
         if bound is not None:
-            estimate = replace(estimate, low=min(estimate.low, bound), high=max(estimate.high, bound))
+            estimate = estimate.holding(bound)
             notes.append(bound_reached(unknown.name, bound))
         determined = estimate.determined and bound is None and error < _tolerable_error(unknown, value)
         estimates.append(replace(estimate, determined=bool(determined)))

@@ -1,0 +1,81 @@
+"""Fit a rate in a unit that makes counts of it, and give the results back in its own."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import astuple, replace
+
+import numpy as np
+
+from curvecast.core.formats import count
+from curvecast.core.messages import msg, sentences
+from curvecast.core.notes import Note
+from curvecast.core.reporting import Present
+from curvecast.core.series import Series
+from curvecast.inference.compartmental.setup.settings import FitSettings
+from curvecast.inference.fitted import Fitted, Trace
+from curvecast.inference.landmarks import Size
+from curvecast.models.model import Model, system_of
+
+#: Smaller counts are mostly chance to a likelihood, which would then see no wave in a proportion.
+_ENOUGH = 100
+
+
+def rate_scale(series: Sequence[Series], model: Model | None, settings: FitSettings) -> float:
+    """The power of ten that makes every region's larger values enough; 1 for counts.
+
+    A user's own model, or a population that is set, has chosen the unit already.
+    """
+    system = model and system_of(model)
+    if system and (not system.catalogued or system.roles.population in settings.fixed):
+        return 1.0
+    positive = [each.values[each.values > 0] for each in series if each.is_rate]
+    least = min((np.quantile(values, 0.9) for values in positive if len(values)), default=_ENOUGH)
+    return float(10 ** max(math.ceil(math.log10(_ENOUGH / least)), 0))
+
+
+def rate_note(target: str, scale: float) -> Note:
+    said = msg(
+        "“{name}” is a rate, and is fitted as if it were new counts. Fit the counts if you have them.",
+        name=target,
+    )
+    how = msg(
+        "It was multiplied by {scale} first, and the model's numbers of people are on that scale; "
+        "--kind new takes it as it is.",
+        scale=count(scale),
+    )
+    return Note("warning", "rate", sentences(said, how if scale > 1 else ""))
+
+
+def scaled(present: Present, scale: float) -> Present:
+    return replace(
+        present,
+        reported=_times(present.reported, scale),
+        expected=_times(present.expected, scale),
+        series=_times(present.series, scale),
+        draws=present.draws * scale,
+        final=present.final * scale,
+    )
+
+
+def as_rate(fitted: Fitted, scale: float) -> Fitted:
+    """In the file's unit, and without what only counts have: totals, and a day with under one case."""
+    marks = fitted.landmarks and replace(
+        fitted.landmarks,
+        peak_height=Size(*(value / scale for value in astuple(fitted.landmarks.peak_height))),
+        settling_day=None,
+        final_size=None,
+    )
+    # Other columns that were fitted beside the target keep their own unit.
+    target = fitted.series.target
+    traces = (_in_unit(each, scale) if each.series.target == target else each for each in fitted.traces)
+    return replace(fitted, traces=tuple(traces), landmarks=marks, on_totals=False)
+
+
+def _in_unit(trace: Trace, scale: float) -> Trace:
+    return Trace(_times(trace.series, 1 / scale), trace.best / scale, trace.low / scale, trace.high / scale)
+
+
+def _times(series: Series, factor: float) -> Series:
+    return replace(
+        series, values=series.values * factor, population=series.population and series.population * factor
+    )

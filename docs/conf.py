@@ -1,7 +1,7 @@
 """Settings of the manual's site, which `make docs` builds with Sphinx.
 
 The pages are plain Markdown, so that they also read well on a git host. What only the site can have is added
-here as they are read: the menu, the API, each command's help, and the names of files.
+here as they are read: the menu, the API, what some commands print, and the names of files.
 """
 
 import io
@@ -15,6 +15,7 @@ from pygments.lexers import TextLexer
 
 import curvecast
 from curvecast.cli.main import COMMANDS, run
+from curvecast.models.library import NAMES
 
 project = "curvecast"
 release = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]["version"]
@@ -40,10 +41,10 @@ html_static_path = html_css_files = ["site.css"]
 
 
 def menu(index):
-    """Each section of the first page is a part of the menu, with the pages that lead its table's rows."""
+    """Each section of the first page is a part of the menu, with the pages that lead its list's items."""
     text = ""
     for section in index.split("\n## ")[1:]:
-        pages = "\n".join(re.findall(r"^\| \[[^]]+\]\(([^)]+)\.md\)", section, re.MULTILINE))
+        pages = "\n".join(re.findall(r"^- \[[^]]+\]\(([^)]+)\.md\)", section, re.MULTILINE))
         text += f"\n```{{toctree}}\n:hidden:\n:caption: {section.splitlines()[0]}\n\n{pages}\n```\n"
     return text
 
@@ -73,21 +74,32 @@ def documented(heading, directive):
     return (f"\n## {heading}\n" if heading else "") + f"\n```{{eval-rst}}\n.. {directive}\n```\n"
 
 
-def commands(_):
+def printed(command, language="text"):
     os.environ["COLUMNS"] = "84"
-    text = ""
-    for name in COMMANDS:
-        with redirect_stdout(io.StringIO()) as printed:
-            run([name, "--help"])
-        text += f"\n## {name}\n\n```text\n{printed.getvalue()}```\n"
-    return text
+    with redirect_stdout(io.StringIO()) as output:
+        if run([*command.split(), "--lang", "en"]):
+            raise RuntimeError(f"curvecast {command} failed")
+    return f"```{{code-block}} {language}\n:class: printed\n\n{output.getvalue()}```\n"
 
 
-GENERATED = {"docs/index": menu, "docs/api": api, "docs/commands": commands}
+def commands(_):
+    return (
+        "\n" + printed("--help") + "".join(f"\n## {name}\n\n{printed(f'{name} --help')}" for name in COMMANDS)
+    )
+
+
+def model_files(_):
+    return "\n## The models' files\n" + "".join(
+        f"\n### {name}\n\n{printed(f'models {name}', 'toml')}" for name in NAMES
+    )
+
+
+GENERATED = {"docs/catalogue": model_files, "docs/index": menu, "docs/api": api, "docs/commands": commands}
 
 
 def complete(_, page, source):
     text = re.sub(r'^```(\w+) title="(.+)"$', r"```{code-block} \1\n:caption: \2\n", source[0], flags=re.M)
+    text = re.sub(r"<!-- On the site: curvecast (.+) -->", lambda found: printed(found[1]), text)
     source[0] = text + (GENERATED[page](text) if page in GENERATED else "")
 
 

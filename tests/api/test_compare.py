@@ -64,3 +64,10 @@ def test_jhus_separate_files_give_a_countrys_provinces(shared_data):
     totals = result.tables["totals"].query("region.str.contains('Shanghai')")
     assert list(totals.total) == [pytest.approx(58_659, rel=0.01), 588]
     assert "map" in result.charts
+
+
+def test_small_rates_keep_their_decimals():
+    shares = 0.05 * np.exp(-(((np.arange(20) - 10) / 6) ** 2))
+    table = pd.DataFrame({"date": pd.date_range("2024-01-06", periods=20, freq="7D"), "ili": shares})
+    result = curvecast.compare(pd.concat(table.assign(region=name) for name in "ab"), kind="rate")
+    assert list(result._page.lead[1].rows[0][1:3]) == [f"{shares[-1]:.4g}"] * 2

@@ -92,3 +92,16 @@ def test_rounding_does_not_pass_for_reports_to_come():
     dates = pd.date_range("2024-03-02", periods=20, freq="7D")
     table = pd.DataFrame({"date": dates, "new_cases": np.resize([1410, 1395], 20)})
     assert "1,400" not in repr(curvecast.nowcast(pd.concat(table.assign(region=name) for name in "ab")))
+
+
+def test_the_end_of_a_holiday_is_no_rise():
+    dates = pd.date_range("2023-12-20", "2024-02-23")
+    means = (
+        400
+        * 0.985 ** np.arange(len(dates))
+        * np.where(dates.isin(pd.date_range("2024-02-10", periods=7)), 0.5, 1)
+    )
+    table = pd.DataFrame({"date": dates, "new_cases": np.random.default_rng(0).poisson(means)})
+    assert "Direction: Rising" in repr(curvecast.nowcast(table, incomplete=1, holidays="none"))
+    said = repr(curvecast.nowcast(table, incomplete=1, holidays="CN"))
+    assert "Direction: Rising" not in said and "A holiday or a catch-up disturbs" in said

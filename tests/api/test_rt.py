@@ -140,3 +140,11 @@ def test_late_reports_do_not_pass_for_a_fall():
         latest(whole, generation_interval=5),
     )
     assert 1 < early["low"] < final["median"] < early["high"]
+
+
+def test_a_region_whose_counts_stop_early_does_not_pass_for_current():
+    dates = pd.date_range("2024-05-01", periods=60)
+    table = pd.DataFrame({"date": dates, "region": "a", "new_cases": np.round(20 * 1.05 ** np.arange(60))})
+    result = curvecast.rt(pd.concat([table, table[:30].assign(region="b")]))
+    [note] = [note for note in result.notes if note.code == "ends-early"]
+    assert (note.kind, note.region) == ("warning", "b") and "30 May 2024" in note.text

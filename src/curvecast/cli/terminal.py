@@ -14,6 +14,7 @@ from curvecast.core.i18n import join, tr
 from curvecast.core.notes import Note
 from curvecast.core.progress import listening
 from curvecast.report.formats.text import printable
+from curvecast.report.names import with_place
 
 if TYPE_CHECKING:
     from curvecast.api.result import Result
@@ -35,7 +36,7 @@ def warn(notes: Sequence[Note]) -> None:
     """Show the first warnings and repairs."""
     labels = {"warning": tr("Warning"), "repair": tr("Repair")}
     lines = [
-        tr("{label}: {value}", label=label, value=note.with_region())
+        tr("{label}: {value}", label=label, value=with_place(note))
         for kind, label in labels.items()
         for note in notes
         if note.kind == kind

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal, Self
 
+import numpy as np
+
 from curvecast.core.arrays import Floats
 from curvecast.core.messages import Text
 from curvecast.core.notes import Note
@@ -93,3 +95,11 @@ class Present:
     def in_doubt(self) -> bool:
         """Whether the counts may be complete after all, so that `reported` deserves an answer too."""
         return self.basis in DOUBTFUL
+
+
+def drawn_tail(series: Series, draws: Floats, steps: int) -> Floats:
+    """The last `steps` of `series` as `[draw, step]`, with `draws` in place of those that they cover."""
+    tail = np.tile(series.values[-steps:], (len(draws), 1))
+    if width := min(draws.shape[1], tail.shape[1]):
+        tail[:, -width:] = draws[:, -width:]
+    return tail

@@ -14,7 +14,7 @@ from curvecast.policy.sensitivity import Sensitivity
 from curvecast.report.drawing import charts, style
 from curvecast.report.page import Bullets, Chart, Fact, Page, Section, Spec, Table
 from curvecast.report.scenarios import basis
-from curvecast.report.scenarios.words import describe, labels, subtitle, with_range
+from curvecast.report.scenarios.words import counted_days, describe, labels, subtitle, with_range
 from curvecast.report.wording import rate_caveat
 
 #: A number with a smaller share of the variation hardly matters.
@@ -151,11 +151,7 @@ def _assumptions(found: Sensitivity) -> list[str]:
             "Each number is drawn evenly from its range, apart from the others. The ranges are "
             "assumed, not learned from data."
         ),
-        tr(
-            "Counted from {first} to {last}.",
-            first=outbreak.day_name(trial.first + 1),
-            last=outbreak.day_name(trial.last),
-        ),
+        counted_days(trial),
         *(describe(intervention, outbreak) for intervention in found.interventions),
     ]
     if outbreak.fit:

@@ -6,6 +6,7 @@ import pytest
 
 import curvecast
 from curvecast import CurvecastError
+from curvecast.api.bulletin.settings import settings_toml
 
 OPTIONS = ("--model", "trend", "--jobs", 1, "--seed", 5, "--threshold", 500, "--title", 'Flu "=1+1"')
 
@@ -129,3 +130,13 @@ def test_a_previous_forecast_of_something_else_is_refused(districts, tmp_path):
     ]:
         with pytest.raises(CurvecastError, match=message):
             curvecast.forecast(table, **usual | change)
+
+
+def test_only_paths_are_saved_as_paths_whatever_folders_share_a_name(districts, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    until = str(districts.date.max())[:10]
+    for folder in (until, "covid-19", "growth-rate"):
+        (tmp_path / folder).mkdir()
+    districts.to_csv("flu", index=False)
+    given = {"file": "flu", "until": until, "disease": "covid-19", "model": "growth-rate"}
+    assert tomllib.loads(settings_toml(given)) == {"version": 1, **given, "file": str(tmp_path / "flu")}

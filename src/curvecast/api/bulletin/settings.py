@@ -7,7 +7,7 @@ from datetime import date
 from functools import wraps
 from numbers import Integral, Real
 from os import PathLike
-from os.path import abspath, isdir, isfile
+from os.path import abspath, exists, isdir, isfile
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_args
 
@@ -26,14 +26,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 VERSION = 1
 #: These belong to one run or one computer.
 _NOT_KEPT = ("previous", "settings", "jobs", "scheduler")
-#: These are words, even if a file has the same name.
-_NEVER_PATHS = ("title", "unit", "region", "target", "sheet", "lang", "format")
+#: Only these may name a path. For the last two a bare word is a name, even if a file shares it.
+_PATHS, _NAMES_OR_FILES = ("file", "hub", "population", "generation_interval"), ("model", "map")
 
 
 def rerunnable(function: Function) -> Function:
     """Fill in `function`'s file and options from its `settings`, and keep all of them in its result.
 
-    The options are found from its signature, so a new one needs nothing here.
+    The options are found from its signature, so a new one needs nothing here unless it names a path.
     """
 
     @wraps(function)
@@ -64,12 +64,15 @@ def settings_toml(settings: Mapping[str, Any]) -> str:
 
 
 def _kept(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options as TOML can hold them. `not_saved` names the others, such as a DataFrame."""
+    """The options as TOML can hold them. `not_saved` names the others, such as a DataFrame.
+
+    Paths are made absolute, so that the settings work from any folder.
+    """
     kept: dict[str, Any] = {}
     for name, value in options.items():
         try:
             if name not in _NOT_KEPT:
-                kept[name] = _plain(value, may_be_path=name not in _NEVER_PATHS)
+                kept[name] = abspath(value) if _is_path(name, value) else _plain(value)  # noqa: PTH100
         except TypeError:
             kept.setdefault("not_saved", []).append(name)
     if kept.get("file") == "-":
@@ -78,10 +81,7 @@ def _kept(options: Mapping[str, Any]) -> dict[str, Any]:
     return kept
 
 
-def _plain(value: object, may_be_path: bool) -> Any:
-    """Paths are made absolute, so that the settings work from any folder."""
-    if isinstance(value, PathLike) or (isinstance(value, str) and may_be_path and _names_a_path(value)):
-        return abspath(value)  # noqa: PTH100
+def _plain(value: object) -> Any:
     if isinstance(value, str | bool):
         return value
     if isinstance(value, Real):
@@ -89,17 +89,20 @@ def _plain(value: object, may_be_path: bool) -> Any:
     if isinstance(value, date):
         return value.isoformat()[:10]
     if isinstance(value, Mapping):
-        return {str(key): _plain(item, False) for key, item in value.items()}
+        return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | set | range) or (
         getattr(value, "ndim", None) == 1 and not hasattr(value, "index")
     ):
-        return [_plain(item, False) for item in cast(Iterable[object], value)]
+        return [_plain(item) for item in cast(Iterable[object], value)]
     raise TypeError(type(value))
 
 
-def _names_a_path(text: str) -> bool:
-    """A bare word, such as a model's name, is not taken for a file or folder that happens to share it."""
-    return not text.isalnum() and (isfile(text) or isdir(text))  # noqa: PTH112, PTH113
+def _is_path(name: str, value: object) -> bool:
+    if not isinstance(value, str):
+        return isinstance(value, PathLike)
+    if name in _NAMES_OR_FILES:
+        return not value.isalnum() and isfile(value)  # noqa: PTH113
+    return name in _PATHS and value != "-" and exists(value)  # noqa: PTH110
 
 
 def read_settings(path: Path, function: Callable[..., Any], given: Container[str]) -> dict[str, Any]:

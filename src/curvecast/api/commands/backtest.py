@@ -13,6 +13,7 @@ from curvecast.api.options.backtest import choose_rounds, open_with_models, wind
 from curvecast.api.options.checks import comma_listed
 from curvecast.api.options.fit import FitAndReadOptions
 from curvecast.api.options.forecast import make_request
+from curvecast.api.options.reading import reading_notes
 from curvecast.api.result import Result
 from curvecast.core.forecast import Failure
 from curvecast.core.i18n import language
@@ -138,9 +139,8 @@ def backtest(
         latest = opened.dataset(until=rounds[-1].origin)
         done = run_backtest(opened, forecasters, request, rounds, window_rows(windows, calendar.step))
         files = backtest_files(export, opened, forecasters, done)
-        read = [*latest.notes, *(note for series in latest.series for note in series.notes)]
         return BacktestResult(
-            notes=(*files.notes, *backtest_notes(done, calendar.versions), *read),
+            notes=(*files.notes, *backtest_notes(done, calendar.versions), *reading_notes(latest)),
             _inputs=(source, options.get("population"), *models),
             _backtest=done,
             _file=opened.name,

@@ -7,7 +7,7 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from curvecast.api.options.reading import ReadingOptions, open_input
+from curvecast.api.options.reading import ReadingOptions, open_input, reading_notes
 from curvecast.api.result import Result
 from curvecast.core.i18n import language
 from curvecast.core.series import Kind, Series
@@ -69,7 +69,7 @@ def inspect(source: Input, /, *, lang: str | None = None, **reading: Unpack[Read
             targets=opened.targets,
             regions=opened.regions,
             sheets=opened.sheets,
-            notes=(*data.notes, *(note for one in data.series for note in one.notes)),
+            notes=tuple(reading_notes(data)),
             _inputs=(source, reading.get("population")),
             _source=opened,
             _series=data.series,

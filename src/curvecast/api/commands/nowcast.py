@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from curvecast.api.options.checks import checked_seed
-from curvecast.api.options.reading import ReadingOptions, to_reading
+from curvecast.api.options.reading import ReadingOptions, reading_notes, to_reading
 from curvecast.api.result import Result
 from curvecast.core.dataset import Dataset
 from curvecast.core.errors import bad_input
@@ -111,9 +111,7 @@ def _notes(data: Dataset, found: Sequence[RegionNowcast]) -> tuple[Note, ...]:
         for note in each.present.notes
         if note.code == "maybe-incomplete" or (note.code == "late-reports" and each.present.basis != "delays")
     ]
-    return tuple(
-        dict.fromkeys([*own, *data.notes, *(note for series in data.series for note in series.notes)])
-    )
+    return tuple(dict.fromkeys([*own, *reading_notes(data)]))
 
 
 def _rows(found: RegionNowcast, window: int) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """`curvecast.rt`"""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Unpack, cast
 
@@ -9,10 +9,11 @@ import pandas as pd
 
 from curvecast.api.options.checks import checked_seed, given_options
 from curvecast.api.options.reading import ReadingOptions, open_input
-from curvecast.api.options.timings import TimingOptions, read_timings
+from curvecast.api.options.timings import TimingOptions, take_timings
 from curvecast.api.result import Result
 from curvecast.core.dataset import Dataset
 from curvecast.core.errors import CurvecastError, bad_input, suggest
+from curvecast.core.formats import day
 from curvecast.core.i18n import language
 from curvecast.core.messages import msg, sentences
 from curvecast.core.notes import Note
@@ -68,7 +69,7 @@ def rt(
     """
     with language(lang):
         given = given_options(options, RtOptions)
-        timings = read_timings({name: given.pop(name, None) for name in TimingOptions.__optional_keys__})
+        timings = take_timings(given)
         opened = open_input(source, cast(ReadingOptions, given))
         data = opened.dataset(until=opened.reading.until)
         step = data.series[0].step
@@ -118,7 +119,15 @@ def _estimate(
 def _notes(data: Dataset, found: Sequence[RegionRt], failures: Sequence[Note]) -> tuple[Note, ...]:
     own = [replace(note, region=each.region) for each in found for note in each.present.notes]
     read = [note for series in data.series for note in series.notes]
-    return tuple(dict.fromkeys([*failures, *data.notes, *own, *read]))
+    return tuple(dict.fromkeys([*failures, *_ending_early(found), *data.notes, *own, *read]))
+
+
+def _ending_early(found: Sequence[RegionRt]) -> Iterator[Note]:
+    newest = max(each.rt.dates[-1] for each in found)
+    for each in found:
+        if (last := each.rt.dates[-1]) < newest:
+            text = msg("Its counts end on {date}, so its latest Rt is of that date.", date=day(last))
+            yield Note("warning", "ends-early", text, each.region, last)
 
 
 def _rows(found: RegionRt) -> pd.DataFrame:

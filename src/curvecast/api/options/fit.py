@@ -7,7 +7,7 @@ from typing import Any, TypedDict, cast, get_args
 
 from curvecast.api.options.checks import bounds, choice, clash, flag, given_options, listed, number, pairs
 from curvecast.api.options.reading import ReadingOptions, open_input
-from curvecast.api.options.timings import TimingOptions, read_timings
+from curvecast.api.options.timings import TimingOptions, take_timings
 from curvecast.core.errors import CurvecastError, bad_input, suggest
 from curvecast.core.messages import msg, sentences
 from curvecast.core.steps import parse_date
@@ -55,7 +55,7 @@ def open_for_fitting(
             "{option} applies to compartmental models only. Leave it out, or choose one with --model.",
             option=flag(next(iter(fitting))),
         )
-    timings = read_timings({name: given.pop(name, None) for name in TimingOptions.__optional_keys__})
+    timings = take_timings(given)
     settings = replace(_settings(fitting), timings=timings)
     opened = source if isinstance(source, Source) else open_input(source, cast(ReadingOptions, given))
     if model is None:

@@ -8,7 +8,9 @@ from typing import Any, TypedDict, get_args
 
 from curvecast.api.options.checks import choice, comma_listed, flag, given_options, listed
 from curvecast.api.options.reporting import checked_holidays, checked_incomplete
+from curvecast.core.dataset import Dataset
 from curvecast.core.errors import bad_input
+from curvecast.core.notes import Note
 from curvecast.core.series import Kind
 from curvecast.core.steps import parse_date
 from curvecast.data.options import REPAIRS, Backlog, DateOrder, Duplicates, Input, Population, Reading, Weeks
@@ -50,6 +52,11 @@ class ReadingOptions(FileOptions, total=False):
 def open_input(source: Input, options: ReadingOptions) -> Source:
     """Check `options` and read `source` by them."""
     return open_source(source, to_reading(options))
+
+
+def reading_notes(data: Dataset) -> list[Note]:
+    """Those on the whole file, and then those on each series."""
+    return [*data.notes, *(note for series in data.series for note in series.notes)]
 
 
 def to_reading(options: FileOptions, allowed: type[FileOptions] = ReadingOptions) -> Reading:

@@ -1,7 +1,7 @@
 """The keyword arguments that say how fast a disease passes on, and their checks."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -28,9 +28,9 @@ class TimingOptions(TypedDict, total=False):
     generation_interval: float | str | PathLike[str] | Sequence[float] | None
 
 
-def read_timings(given: Mapping[str, Any]) -> Timings:
-    """An interval that is given replaces the disease's, which still supplies the latent period."""
-    disease, interval = given.get("disease"), given.get("generation_interval")
+def take_timings(given: dict[str, Any]) -> Timings:
+    """Take the options out of `given`. An interval replaces the disease's, but not its latent period."""
+    disease, interval = given.pop("disease", None), given.pop("generation_interval", None)
     timings = Timings() if disease is None else find_disease(disease).timings
     if interval is None:
         return timings

@@ -55,8 +55,7 @@ def _chart(bands: pd.DataFrame, model: str) -> list[Chart]:
     if len(bands) < 2:
         return []
     marks = [charts.line(tr("Aim"), [0, 100], [0, 100], color=style.GREY, dash=1, width=1.5)]
-    colors = [color for color in style.PALETTE if color != style.GREY]
-    for (event, name), color in zip(_EVENTS.items(), colors, strict=False):
+    for (event, name), color in zip(_EVENTS.items(), style.NOT_GREY, strict=False):
         if len(own := bands[bands["event"] == event]):
             place = 100 * own["chance"], 100 * own["happened"]
             marks += [charts.line(tr(name), *place, color=color), charts.points("", *place, color=color)]

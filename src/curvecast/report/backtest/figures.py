@@ -17,7 +17,7 @@ _MOST_FANS = 12
 
 
 def model_color(backtest: Backtest, model: str) -> str:
-    colors = [color for color in style.PALETTE if color != style.GREY]
+    colors = style.NOT_GREY
     return style.GREY if model == BASELINE else colors[backtest.models.index(model) % len(colors)]
 
 

@@ -16,6 +16,7 @@ from curvecast.core.i18n import tr
 from curvecast.core.messages import current_language
 from curvecast.report.drawing import style
 from curvecast.report.drawing.legend import legend_layer
+from curvecast.report.formats.text import width as text_width
 from curvecast.report.page import Spec
 
 Places = Iterable[date] | Iterable[float]
@@ -154,8 +155,7 @@ def titled(spec: Spec, title: str, lines: Sequence[str]) -> Spec:
 
 def _wrapped(text: str, letters: int) -> list[str]:
     """Chinese characters are twice as wide."""
-    wide = sum(ord(letter) >= 0x2E80 for letter in text)
-    return textwrap.wrap(text, round(letters * len(text) / (len(text) + wide)) if text else 1)
+    return textwrap.wrap(text, round(letters * len(text) / text_width(text)) if text else 1)
 
 
 def _cell(value: date | float) -> str | float | None:

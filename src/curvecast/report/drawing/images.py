@@ -9,10 +9,10 @@ from curvecast.core.messages import msg
 from curvecast.report.drawing import style
 from curvecast.report.drawing.charts import standalone, titled
 from curvecast.report.drawing.renderer import DrawingError, convert
+from curvecast.report.formats.text import printable
 from curvecast.report.page import Chart, Page, Spec
 
 _CHINESE = re.compile("[\u3400-\u9fff]")
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def picture(page: Page, chart: Chart, form: str) -> bytes:
@@ -36,7 +36,7 @@ def _drawable(part: Any) -> Any:
         return {_drawable(key): _drawable(value) for key, value in part.items()}
     if isinstance(part, list | tuple):
         return list(map(_drawable, part))
-    return _NOT_IN_XML.sub(" ", part) if isinstance(part, str) else part
+    return printable(part) if isinstance(part, str) else part
 
 
 def _with_chinese_font(spec: Spec) -> Spec:

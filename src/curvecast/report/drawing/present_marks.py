@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from curvecast.core.i18n import tr
-from curvecast.core.reporting import Holiday, Present
+from curvecast.core.reporting import Holiday, Present, drawn_tail
 from curvecast.core.series import Series
 from curvecast.report.drawing import charts, style
 
@@ -44,8 +44,7 @@ def nowcast_marks(present: Present, shown: Series) -> list[charts.Mark]:
     if not present.basis or not width:
         return []
     known = expected.values[-width * 7 :] if weekly else expected.values[-width:]
-    draws = np.tile(known, (len(present.final), 1))
-    draws[:, -min(present.final.shape[1], len(known)) :] = present.final[:, -len(known) :]
+    draws = drawn_tail(expected, present.final, len(known))
     if weekly:
         known, draws = (
             expected.over_period(each.reshape(*each.shape[:-1], -1, 7)) for each in (known, draws)

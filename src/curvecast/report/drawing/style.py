@@ -7,6 +7,8 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "
 INK, GREY, FAINT = "#1f2933", "#6b7785", "#e4e8ec"
 PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, INK, GREY)
 
+#: For lines among which grey marks the baseline.
+NOT_GREY = PALETTE[:-1]
 #: Lines differ by their dashes too, so that they can be told apart in black and white.
 DASHES = ((100, 0), (7, 3), (2, 2), (9, 3, 2, 3), (4, 4), (12, 3))
 

@@ -53,9 +53,8 @@ def flagged_words(regions: Sequence[RegionFindings]) -> list[str]:
     checked = sum(each.season is not None for each in regions)
     above = [region_name(each) for each in regions if each.is_above_season]
     if not above:
-        return [tr("None of the {n} regions checked is unusually high for the time of year.", n=checked)] * (
-            checked > 0
-        )
+        said = tr("None of the {n} regions checked is unusually high for the time of year.", n=checked)
+        return [said] if checked else []
     return [
         tr(
             "Unusually high for the time of year ({n} of {checked}): {names}. "

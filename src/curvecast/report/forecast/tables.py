@@ -101,7 +101,8 @@ def _thresholds(found: RegionFindings) -> list[tuple[Any, ...]]:
 
 
 def _season(found: RegionFindings) -> list[tuple[Any, ...]]:
-    return [astuple(found.season)[:5]] if found.season else []
+    season = found.season
+    return [(season.date, season.observed, season.expected, season.limit, season.above)] if season else []
 
 
 def _previous(found: RegionFindings) -> list[tuple[Any, ...]]:

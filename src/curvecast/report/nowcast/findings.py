@@ -7,11 +7,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from curvecast.core.arrays import Floats
-from curvecast.core.reporting import Present
+from curvecast.core.reporting import Present, drawn_tail
 from curvecast.core.series import Series
 from curvecast.evaluation.headline import Spread
 
 _LEANING = 0.8
+#: Holidays are mentioned where they moved a period by this share.
+_FELT = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +34,9 @@ class RegionNowcast:
 
     def windows(self, window: int, dates: int) -> tuple[Floats, Floats]:
         """The `window` steps that end on each of the last `dates`: reported, and final by draw."""
-        series, final = self.series, self.present.final
+        series = self.series
         steps = min(dates + window - 1, len(series))
-        draws = np.tile(self.present.expected.values[-steps:], (len(final), 1))
-        if width := min(final.shape[1], steps):
-            draws[:, -width:] = final[:, -width:]
+        draws = drawn_tail(self.present.expected, self.present.final, steps)
         reported, drawn = (
             series.over_period(sliding_window_view(each, window, axis=-1))
             for each in (series.values[-steps:], draws)
@@ -62,12 +62,21 @@ class RegionNowcast:
         return float(np.median(draws[:, 0])) if draws.shape[1] > self.period else float("nan")
 
     @property
+    def is_disturbed(self) -> bool:
+        """Whether a holiday or a catch-up has moved the last period or the one before."""
+        expected, usual = (
+            each.values[-2 * self.period :].reshape(2, -1).sum(axis=1)
+            for each in (self.present.expected, self.present.series)
+        )
+        return bool((np.abs(expected - usual) > _FELT * np.abs(usual)).any())
+
+    @cached_property
     def direction(self) -> str:
-        """Of the last period against the one before, once both are complete."""
+        """Of the last period against the one before, once both are complete, and without holidays."""
         if self.present.in_doubt or not np.isfinite(self.before + self.final.median):
             return "unclear"
-        draws = self._periods[1]
-        chance = 0 if self.series.is_rate else np.sqrt(np.abs(draws[:, -1] + draws[:, 0]))
-        change = draws[:, -1] - draws[:, 0]
-        rose, fell = np.mean(change > chance), np.mean(change < -chance)
+        draws = drawn_tail(self.present.series, self.present.draws, 2 * self.period)
+        before, last = self.series.over_period(draws.reshape(len(draws), 2, self.period)).T
+        chance = 0 if self.series.is_rate else np.sqrt(np.abs(last + before))
+        rose, fell = np.mean(last - before > chance), np.mean(last - before < -chance)
         return "rising" if rose >= _LEANING else "falling" if fell >= _LEANING else "unclear"

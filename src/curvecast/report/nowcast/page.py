@@ -118,12 +118,17 @@ def _answer(found: RegionNowcast) -> list[str]:
             sentences(tr("The newest counts may be incomplete. If so:"), said),
             tr("If they are complete, they stand as reported."),
         ]
-    against = (
-        tr(_AGAINST[found.direction], before=amount(series, found.before))
-        if math.isfinite(found.before)
-        else ""
+    if math.isnan(found.before):
+        return [said]
+    before = amount(series, found.before)
+    if not found.is_disturbed:
+        return [sentences(said, tr(_AGAINST[found.direction], before=before))]
+    apart = tr(
+        "The period before should come to {before}. A holiday or a catch-up disturbs these dates, so the "
+        "direction is judged without it.",
+        before=before,
     )
-    return [sentences(said, against)]
+    return [said, apart]
 
 
 def _facts(found: RegionNowcast) -> list[Fact]:

@@ -20,6 +20,7 @@ from curvecast.report.scenarios.tradeoff import frontier_section, recommendation
 from curvecast.report.scenarios.words import (
     amount,
     change,
+    counted_days,
     describe,
     labels,
     measured,
@@ -95,13 +96,10 @@ def _overview(what_if: WhatIf) -> Table:
         columns[tr("Chance that it is over")] = [chance(each.nobody_infected or 0) for each in courses]
     elif chances := [percent(c.dying_out) for c in courses if c.dying_out is not None]:
         columns[tr("Dies out with no major wave")] = chances
-    period = tr(
-        "Counted from {first} to {last}.",
-        first=trial.outbreak.day_name(trial.first + 1),
-        last=trial.outbreak.day_name(trial.last),
-    )
     rows = list(zip([each.name for each in courses], *columns.values(), strict=True))
-    return ranged_table([tr("Scenario"), *columns], rows, sentences(period, basis.ranges(trial.outbreak)))
+    return ranged_table(
+        [tr("Scenario"), *columns], rows, sentences(counted_days(trial), basis.ranges(trial.outbreak))
+    )
 
 
 def _is_a_guess(what_if: WhatIf, course: Course) -> bool:

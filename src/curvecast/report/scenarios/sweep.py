@@ -4,29 +4,27 @@ import numpy as np
 
 from curvecast.core.arrays import Floats
 from curvecast.core.formats import about
-from curvecast.core.i18n import sentences, tr, trn
+from curvecast.core.i18n import sentences, tr
 from curvecast.policy.interventions import percentage
 from curvecast.policy.sweep import STRENGTHS, Sweep
 from curvecast.policy.what_if import WhatIf
 from curvecast.report.drawing import charts
 from curvecast.report.page import Block, Chart, Section, Spec, Table
 from curvecast.report.scenarios.curves import places
-from curvecast.report.scenarios.words import amount, assumed_effect, change, labels, ranged_table
+from curvecast.report.scenarios.words import amount, assumed_effect, change, labels, lasting, ranged_table
 
 _DRAWN_STRENGTHS = (1, 3, 5, 7, 9)
 
 
 def sweep_section(what_if: WhatIf, sweep: Sweep) -> Section:
-    outbreak, length = what_if.trial.outbreak, sweep.intervention.length
+    outbreak = what_if.trial.outbreak
     by_horizon = tr("Infections up to {day}", day=outbreak.day_name(what_if.trial.last))
     opening = sentences(
         tr("One intervention is tried on each start day and at each strength."),
         assumed_effect(sweep.intervention.effect),
-        trn("It lasts {n} day.", "It lasts {n} days.", length)
-        if length
-        else tr("It lasts to the end of the run."),
+        lasting(sweep.intervention.length),
     )
-    lasting = np.median(sweep.lasting["infections"], axis=-1)
+    in_the_end = np.median(sweep.lasting["infections"], axis=-1)
     blocks: list[Block] = [
         opening,
         Chart(
@@ -36,7 +34,7 @@ def sweep_section(what_if: WhatIf, sweep: Sweep) -> Section:
         ),
         Chart(
             "sweep-in-the-end",
-            _grid(what_if, sweep, lasting),
+            _grid(what_if, sweep, in_the_end),
             tr(
                 "Median infections in the end, counting the rebound after lifting. With no new "
                 "measures there are {n}.",

@@ -17,6 +17,7 @@ from curvecast.policy.burden import Burdens
 from curvecast.policy.comparison import spread_of
 from curvecast.policy.interventions import Effect, Intervention, Strength, Threshold
 from curvecast.policy.outbreak import Outbreak
+from curvecast.policy.trial import Trial
 from curvecast.report.names import measure_name, model_name, place_name
 from curvecast.report.page import Fact, Table
 from curvecast.report.wording import bracketed
@@ -119,12 +120,20 @@ def describe(intervention: Intervention, outbreak: Outbreak) -> str:
         )
     else:
         when = tr("It starts on {day}.", day=outbreak.day_name(start))
-    lasts = (
-        trn("It lasts {n} day.", "It lasts {n} days.", length)
-        if length
+    return sentences(assumed_effect(intervention.effect, intervention.range), when, lasting(length))
+
+
+def lasting(days: int | None) -> str:
+    return (
+        trn("It lasts {n} day.", "It lasts {n} days.", days)
+        if days
         else tr("It lasts to the end of the run.")
     )
-    return sentences(assumed_effect(intervention.effect, intervention.range), when, lasts)
+
+
+def counted_days(trial: Trial) -> str:
+    day_name = trial.outbreak.day_name
+    return tr("Counted from {first} to {last}.", first=day_name(trial.first + 1), last=day_name(trial.last))
 
 
 def assumed_effect(effect: Effect, strength: Strength | None = None) -> str:

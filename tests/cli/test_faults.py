@@ -35,6 +35,7 @@ CASES = {
     "inspect inherited.json": "100,000,000 cells",
     "inspect text.parquet": "bytes, unpacked",
     "inspect line.csv.gz": "a line or cell of over",
+    "inspect line.json.gz": "bytes for JSON",
     "simulate key.toml --days 9": "over 32 parts",
     "forecast counts.csv --settings key.toml": "over 32 parts",
     "simulate table.toml --days 9": "over 32 parts",
@@ -59,6 +60,8 @@ def write_cases(folder):
     texts = pa.DictionaryArray.from_arrays(np.zeros(5_000_000, np.int8), ["x" * 2000])
     parquet.write_table(pa.table({"note": texts}), folder / "text.parquet", store_schema=False)
     (folder / "line.csv.gz").write_bytes(gzip.compress(b"1," * 500_000) * 900)
+    records = gzip.compress(b'{"date":"2024-01-01","cases":1},' * 31_250)
+    (folder / "line.json.gz").write_bytes(gzip.compress(b"[") + records * 900)
     key = "a" + ".a" * 40_000
     for name, text in {"key": f"{key} = 1", "table": f"[{key}]", "inline": f"b = {{ {key} = 1 }}"}.items():
         (folder / f"{name}.toml").write_text(text)

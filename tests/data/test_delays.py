@@ -1,3 +1,4 @@
+import io
 from datetime import date
 
 import numpy as np
@@ -27,6 +28,10 @@ def named(table, **names):
     return table[list(names)].rename(columns=names)
 
 
+def serials(days):
+    return (days - pd.Timestamp("1899-12-30")) // pd.Timedelta(days=1)
+
+
 @pytest.mark.parametrize(
     ("table", "options"),
     [
@@ -38,6 +43,14 @@ def named(table, **names):
         (named(SO_FAR, event="date", report="as_of", count="new_cases"), {}),
         (WIDE.add_prefix("d").rename_axis("date").reset_index(), {}),
         (WIDE.add_prefix("value_").add_suffix("d").rename_axis("date").reset_index(), {}),
+        (named(CELLS.assign(event=serials(CELLS.event)), event="date", delay="delay", count="n"), {}),
+        (WIDE.add_prefix("d").assign(date=serials(WIDE.index)).reset_index(drop=True), {}),
+        (WIDE.add_prefix("d").rename_axis("date").reset_index().iloc[:, ::-1], {}),
+        (WIDE.set_axis(["value_0d", "value_1d", "value_>1d"], axis=1).rename_axis("date").reset_index(), {}),
+        (
+            named(CELLS.assign(delay=CELLS.delay.map("{}.0".format)), event="date", delay="delay", count="n"),
+            {},
+        ),
         (named(PEOPLE, event="Date of onset", report="Report date"), {"date_column": "Date of onset"}),
         (named(PEOPLE, event="发病日期", report="报告日期").assign(性别="女"), {"date_column": "发病日期"}),
     ],
@@ -79,6 +92,20 @@ def test_odd_rows_of_a_line_list_are_kept_or_named():
     ).dataset()
     assert data.series[0].values.sum() == len(PEOPLE) + 2 and data.series[0].end == date(2024, 3, 12)
     assert "undated" in {note.code for note in data.notes}
+
+
+def test_a_triangle_may_have_a_blank_and_places_with_numbers():
+    one = WIDE.add_prefix("d").rename_axis("date").reset_index()
+    table = pd.concat([one.assign(location="01"), one.assign(location="02", d0=one.d0.mask(one.index < 3))])
+    found = open_input(table, {}).dataset().series
+    assert {each.region: each.values.sum() for each in found} == {"01": 103, "02": 103 - 15}
+
+
+def test_versions_follow_the_order_of_day_and_month_that_the_dates_show():
+    rows = [f"01/0{month}/2024,{day}/0{month - 1}/2024,{day}" for month in (3, 4) for day in range(20, 29)]
+    text = "\n".join(["as_of,date,new_cases", *rows])
+    source = open_input(pd.read_csv(io.StringIO(text)), {})
+    assert list(source.version_ends) == [date(2024, 3, 1), date(2024, 4, 1)]
 
 
 def test_age_columns_are_no_triangle():

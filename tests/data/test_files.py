@@ -68,6 +68,7 @@ FORMATS = {
     "json lines": lambda: "\n".join(map(json.dumps, RECORDS)),
     "json wrapped": lambda: json.dumps({"meta": {"v": 1}, "tags": ["a"], "data": RECORDS}),
     "json features": lambda: json.dumps({"features": [{"attributes": record} for record in RECORDS]}),
+    "json in a fence": lambda: f"```json\n{json.dumps(RECORDS)}\n```\n",
     "json lists": lambda: json.dumps({"date": DAYS, "cases": COUNTS}),
     "json by date": lambda: json.dumps(
         {"cases": dict(zip(DAYS, COUNTS, strict=True)), "deaths": dict.fromkeys(DAYS, 0)}
@@ -175,6 +176,19 @@ def test_the_limit_on_size_holds_after_unpacking(read, monkeypatch):
     monkeypatch.setattr(limits, "BYTES", limits.Limit(10_000, limits.BYTES.message))
     with pytest.raises(CurvecastError, match="unpacked"):
         read(bz2.compress(TEXT + b"\n" * 20_000))
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress])
+def test_json_has_a_limit_of_its_own(read, monkeypatch, pack):
+    monkeypatch.setattr(limits, "JSON_BYTES", limits.Limit(20, limits.JSON_BYTES.message))
+    with pytest.raises(CurvecastError, match="bytes for JSON"):
+        read(pack(json.dumps(RECORDS).encode("utf-16")))
+    assert read(pack(b"[cases]\n" + TEXT)).series[0].values.tolist() == COUNTS
+
+
+def test_a_line_that_names_the_separator_is_no_heading(read):
+    triangle = "sep=,\ndate,0,1,2\n2022-03-04,5,3,1\n2022-03-05,5,3,\n2022-03-06,5,,"
+    assert read(triangle).series[0].values.tolist() == [9, 8, 5]
 
 
 def test_the_limit_on_dates(read):

@@ -75,7 +75,7 @@ def test_places_may_be_named_like_diseases(read):
     for names in (("Corona", "Astoria", "Flushing", "Elmhurst"), ("Dengue Lima", "Dengue Cusco")):
         found = read(wide(dict(zip(names, (A, B, C, D), strict=False))))
         assert tuple(totals(found)) == names
-        assert ("reading", "regions_across") in notes(found)
+        assert ("warning", "presumed_regions") in notes(found)
 
 
 def test_diseases_over_measures_in_a_two_row_header(read):

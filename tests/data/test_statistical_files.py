@@ -9,6 +9,7 @@ import pytest
 
 import curvecast
 from curvecast import CurvecastError
+from curvecast.data.files.statistical import read_statistical
 
 TABLE = pd.DataFrame(
     {
@@ -64,3 +65,11 @@ def test_a_missing_extra_is_named(write, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyreadstat", None)
     with pytest.raises(CurvecastError, match=r"curvecast\[formats\]"):
         curvecast.inspect(write(b"$FL2...."))
+
+
+def test_lack_of_memory_is_not_called_damage():
+    def exhausted(_):
+        raise MemoryError
+
+    with pytest.raises(MemoryError):
+        read_statistical(exhausted, b"", "cases.dta")

@@ -10,7 +10,7 @@ from typing import Any
 import curvecast
 from curvecast.api.bulletin.settings import read_settings
 from curvecast.core.errors import bad_input
-from curvecast.data import limits
+from curvecast.data.files.refusals import check_unpacked_size, damaged
 
 #: The options that may name a file, which is saved with the forecast under the option's name.
 ATTACHED = ("population", "map")
@@ -50,12 +50,10 @@ def _unpack(path: Path, folder: Path) -> None:
     """Of two files with one name, the one nearer the top is taken: the other is from an earlier week."""
     try:
         with zipfile.ZipFile(path) as archive:
-            limits.BYTES.check(sum(member.file_size for member in archive.infolist()), path.name)
+            check_unpacked_size(archive, path.name)
             for member in sorted(archive.namelist(), key=lambda name: -len(PureWindowsPath(name).parts)):
                 name = PureWindowsPath(member)
                 if name.name in _WANTED or (name.stem in ATTACHED and name.suffix[1:].isalnum()):
                     (folder / name.name).write_bytes(archive.read(member))
     except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
-        raise bad_input(
-            "{place} is damaged or locked ({reason}). Save it again.", place=path.name, reason=error
-        ) from None
+        raise damaged(path.name, error) from None

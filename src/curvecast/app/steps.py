@@ -1,20 +1,23 @@
 """The forecast, the nowcast and Rt. Each calls one public function and shows its report."""
 
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
 import curvecast
 from curvecast.api.bulletin.options import ForecastOptions
+from curvecast.api.commands.forecast import ForecastResult
 from curvecast.app.downloads import file_stem, offer, offer_forecast
+from curvecast.app.retouching import RETOUCHED, retouched
 from curvecast.app.saved import ATTACHED
 from curvecast.app.sources import is_upload
-from curvecast.app.widgets import literally
+from curvecast.app.widgets import literally, remembered
 from curvecast.app.wording import LABELS
 from curvecast.app.work import TIMINGS, Work
 from curvecast.core.i18n import join, tr, trn
 
-_OWN = ("horizon", "threshold", "title", "unit", "map")
+_OWN = ("horizon", "map", *RETOUCHED)
 #: The command line may have saved these, and they have no control.
 _OTHERS = tuple(
     name
@@ -43,10 +46,16 @@ def show_forecast(work: Work) -> None:
         listed = join(f"{name} = {value}" for name, value in others.items())
         st.caption(literally(tr("The saved settings also say: {settings}.", settings=listed)))
     compared = ("previous",) if controls.held.get("compare") else ()
-    result = work.run(curvecast.forecast, *_OWN, *TIMINGS, *_OTHERS, *compared)
+    result = work.run(_forecast, *_OWN, *TIMINGS, *_OTHERS, *compared)
     files = {name: Path(path) for name, path in controls.given(*ATTACHED).items() if is_upload(path)}
     offer_forecast(result, file_stem(read, work.source, tr("forecast")), files)
     st.iframe(result.html())
+
+
+def _forecast(source: str, **options: Any) -> ForecastResult:
+    """The slow part is remembered by itself, so that a new title does not run it again."""
+    touches = {name: options.pop(name) for name in RETOUCHED if name in options}
+    return retouched(remembered(curvecast.forecast, source, options), **touches)
 
 
 def show_nowcast(work: Work) -> None:

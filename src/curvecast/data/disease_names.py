@@ -53,6 +53,11 @@ DISEASE_COLUMN = Words(
     r"maladie enfermedad evento doenca agravo malattia",
     "(?:病[种種]|疾病)(?:名[称稱])? 病名 疾患 病原 질병명? 감염병명",
 )
+#: Heads a column that may say so too, or else only how a case was confirmed.
+DIAGNOSIS = Words(
+    r"(?:final_|clinical_)?diagnos\w+ illness infection agent icd(?:_\d+)?(?:_code)?",
+    "(?:临床)?诊断 传染病(?:名称)?",
+)
 
 
 @lru_cache(maxsize=2**12)

@@ -28,6 +28,7 @@ from curvecast.data.measures.targets import Choice, choose_target
 from curvecast.data.options import Backlog, Input, Reading
 from curvecast.data.places.parts import adds_up, parts_of
 from curvecast.data.places.population import PopulationTable, assign_populations, given_population
+from curvecast.data.places.presumed import are_presumed, presumption
 from curvecast.data.repairs.cleaning import backlog_size
 
 
@@ -52,6 +53,10 @@ class Source:
     @property
     def targets(self) -> tuple[str, ...]:
         return tuple(self._choice.contents.measures)
+
+    @property
+    def is_line_list(self) -> bool:
+        return self._own.array.tally
 
     @property
     def date_column(self) -> str:
@@ -85,6 +90,11 @@ class Source:
         """Whether the region's counts are added up from its parts, and not given by the file."""
         return self._own.hierarchy.regions[region].summed
 
+    @property
+    def may_have_total(self) -> bool:
+        """False where the regions are the labels of a column that nothing shows to hold places."""
+        return not (self._own.hierarchy.headings and are_presumed(self._own.hierarchy, self.reading))
+
     @cached_property
     def codes(self) -> Mapping[str, Sequence[str]]:
         """What else the file calls each region, in the order of its columns."""
@@ -108,8 +118,6 @@ class Source:
     def fingerprint(self) -> str:
         """The same for the same cells, populations and options, in any process."""
         options = {**vars(self.reading), "repairs": sorted(self.reading.repairs), "population": None}
-        if not self.reading.where:
-            del options["where"]
         identity = repr((self._digest, self.target, options, self._populations))
         return hashlib.sha256(identity.encode()).hexdigest()
 
@@ -140,7 +148,7 @@ class Source:
         own = self._own.series(view)
         series = tuple(own[name] for name in self.chosen if name in own and len(own[name]))
         if not series:
-            raise self._nothing_in(view)
+            raise self._nothing_in_range()
         beside = [name for name in best_first(self._choice.contents.measures) if self._is_companion(name)]
         return Dataset(
             series=series,
@@ -183,10 +191,6 @@ class Source:
     @cached_property
     def _evidence(self) -> Evidence:
         return Evidence(self._choice.contents.measures[self.target], self._own, self._as_given)
-
-    @property
-    def is_line_list(self) -> bool:
-        return self._own.array.tally
 
     def _counts(self, name: str) -> Counts:
         if name not in self._understood:
@@ -248,6 +252,7 @@ class Source:
 
     def _notes(self, series: Sequence[Series]) -> Iterator[Note]:
         yield from (*self._choice.notes, *self._own.notes, *self._choice.contents.notes)
+        yield from presumption(self._own.hierarchy, self.reading, self._own.is_rate)
         yield from stops_early(self.target, self._choice.contents.measures, self.reading.until)
         for asked in self.reading.regions:
             if (found := self._own.hierarchy.find(asked)) != asked:
@@ -261,7 +266,7 @@ class Source:
         if unknown and self._population is not None:
             yield Note("warning", "population", msg("No population was found for: {names}.", names=unknown))
 
-    def _nothing_in(self, view: View) -> CurvecastError:
+    def _nothing_in_range(self) -> CurvecastError:
         whole = self._own.series(View())
         return bad_input(
             "{place} has no counts of “{target}” for the dates chosen; they run from {first} to {last}. "

@@ -40,7 +40,7 @@ def gather(
     complete = source.reported() if source.reading.until else {}
     issued = dict(bulletin.earlier.regions) if bulletin.earlier else {}
     records, every = dict(records), list(forecasts)
-    total, parts = total_forecast(source, forecasts) or (None, [])
+    total, parts = (source.may_have_total and total_forecast(source, forecasts)) or (None, [])
     if total:
         total = with_allowance(total, [each for each in forecasts if each.origin == total.origin])
         every.append(total)

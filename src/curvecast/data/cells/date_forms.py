@@ -25,7 +25,7 @@ class Form(NamedTuple):
 _ENGLISH = "january february march april may june july august september october november december"
 _LANGUAGES = ("de", "fr", "es", "pt", "it", "nl", "ru", "pl", "tr", "id", "sv")
 _TIME = re.compile(
-    r"(?:t|,? +|_)(?:[上下]午 ?)?(\d\d?)[:时](?:(\d\d)分?)?(?::\d\d(?:[.,]\d+)?)? ?([ap]m)?"
+    r"(?:t|,? +|_)(?:[上下]午 ?)?(\d\d?)[:时](?:(\d\d)分?)?(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)?"
     r" ?(?:z|[a-z]{3,4})? ?(?:[-+]\d\d(?::?\d\d)?)?$"
 )
 _TRIMMINGS = re.compile(
@@ -116,7 +116,8 @@ def _without_time(text: str) -> tuple[str, float]:
     found = _TIME.search(text) if ":" in text or "时" in text else None
     if not found:
         return text, 0.0
-    hour = int(found[1]) % 12 + 12 * (found[3] == "pm") if found[3] else int(found[1])
+    half = re.search("[ap]m|[上下]午", found[0])
+    hour = int(found[1]) % 12 + 12 * (half[0] in ("pm", "下午")) if half else int(found[1])
     return text[: found.start()], min((hour * 60 + int(found[2] or 0)) / 1440, 0.9999)
 
 

@@ -6,17 +6,8 @@ from functools import cache
 
 from curvecast.data.places.hierarchy import Hierarchy
 from curvecast.data.places.matching import fold
-from curvecast.data.places.names import country_names, province_names
+from curvecast.data.places.names import US_STATES, country_names, province_names
 
-_STATES = (
-    "Alabama AL|Alaska AK|Arizona AZ|Arkansas AR|California CA|Colorado CO|Connecticut CT|Delaware DE|"
-    "District of Columbia DC|Florida FL|Georgia GA|Hawaii HI|Idaho ID|Illinois IL|Indiana IN|Iowa IA|"
-    "Kansas KS|Kentucky KY|Louisiana LA|Maine ME|Maryland MD|Massachusetts MA|Michigan MI|Minnesota MN|"
-    "Mississippi MS|Missouri MO|Montana MT|Nebraska NE|Nevada NV|New Hampshire NH|New Jersey NJ|"
-    "New Mexico NM|New York NY|North Carolina NC|North Dakota ND|Ohio OH|Oklahoma OK|Oregon OR|"
-    "Pennsylvania PA|Rhode Island RI|South Carolina SC|South Dakota SD|Tennessee TN|Texas TX|Utah UT|"
-    "Vermont VT|Virginia VA|Washington WA|West Virginia WV|Wisconsin WI|Wyoming WY"
-)
 _BRITISH = ("England", "Scotland", "Wales", "Northern Ireland")
 #: The share of a file's places that must be of one kind, and how many there must be if they are bare codes.
 _CLEAR, _ENOUGH_CODES = 0.8, 5
@@ -68,7 +59,7 @@ def _countries_of(names: set[str]) -> dict[str, str]:
 
 @cache
 def _parts() -> dict[str, str]:
-    found = {fold(name): "US" for state in _STATES.split("|") for name in state.rsplit(" ", 1)}
+    found = {fold(name): "US" for names in US_STATES.items() for name in names}
     for code, names in province_names().items():
         found |= dict.fromkeys(map(fold, names), code if code in ("HK", "MO", "TW") else "CN")
     return found | dict.fromkeys(map(fold, _BRITISH), "GB")

@@ -77,16 +77,16 @@ class Evidence:
         """Each region's flagged dates after its last unflagged one."""
         array = self.counts.array
         firsts: dict[Stream, Provisional] = {}
-        for part in (part for part in self.measure.parts if part.flag):
-            flagged = np.isin(part.rows, part.flag.rows if part.flag else ())
+        for part, flag in ((part, part.flag) for part in self.measure.parts if part.flag):
+            flagged = np.isin(part.rows, flag.rows)
             final = np.zeros(len(part.streams))
             np.fmax.at(final, part.stream[~flagged], part.days[~flagged])
             first = np.full(len(part.streams), np.inf)
             trailing = flagged & (part.days > final[part.stream])
             np.minimum.at(first, part.stream[trailing], part.days[trailing])
             for at in np.flatnonzero(np.isfinite(first)):
-                name = part.flag.field.name if part.flag else ""
-                firsts[part.streams[at]] = Provisional(date.fromordinal(int(first[at])), "flag", name)
+                since = date.fromordinal(int(first[at]))
+                firsts[part.streams[at]] = Provisional(since, "flag", flag.field.name)
         found = {}
         for name, region in self.counts.hierarchy.regions.items():
             own = [firsts[array.streams[at]] for at in region.streams if array.streams[at] in firsts]

@@ -1,17 +1,11 @@
 """Tables that say both when a case happened and when it was reported."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import replace
-from datetime import date
 
 import numpy as np
 
 from curvecast.core.arrays import Floats
-from curvecast.core.steps import DAYS, Step, shift
 from curvecast.data import vocabulary as words
-from curvecast.data.cells.dates import parse_dates
-from curvecast.data.files.grid import Cells
 from curvecast.data.layout.fields import Field, Sheet
 from curvecast.data.layout.header import Content
 from curvecast.data.options import Reading
@@ -30,8 +24,6 @@ _ARRIVAL = words.Words(
     r"report\w* rep notif\w+ melde\w+ regist\w+ received entry entered publi\w+ digita\w*",
     "报告 報告 公表 通报 通報 录入 网报 신고",
 )
-_DELAY = words.Words(r"delay lag verzug retraso atraso", "延迟 延遲 滞后")
-_DELAY_HEADING = re.compile(r"(?:(?:d|delay|lag|value|w|延迟|滞后) ?)?(\d{1,3}) ?(?:d|w|days?|weeks?|天|周)?")
 #: Dates of report must follow their events this often.
 _IN_ORDER = 0.9
 
@@ -54,8 +46,9 @@ def event_and_report(
         return event, report
     numbers = [f.name for f in sheet.fields if f.content == Content.NUMBER]
     counted = any(words.names_counts(name) and not words.describes_rows(name) for name in numbers)
-    wanted = given or reading.by_event or (counted and not _lists_people(sheet)) or _earliness(event)[2]
-    return (event, report) if wanted and _lags_behind(report, event, reading) else None
+    plainly_dated = words.plain(event.name) == "date"
+    wanted = given or reading.by_event or (counted and not _lists_people(sheet)) or plainly_dated
+    return (event, report) if wanted and _lags_behind(sheet, report, event, reading) else None
 
 
 def _earliness(field: Field) -> tuple[bool, bool, bool]:
@@ -68,13 +61,9 @@ def _lists_people(sheet: Sheet) -> bool:
     )
 
 
-def _days(field: Field, reading: Reading) -> Floats:
-    return np.floor(parse_dates(list(field.cells.texts), field.name, reading).days[field.cells.codes])
-
-
-def _lags_behind(report: Field, event: Field, reading: Reading) -> bool:
+def _lags_behind(sheet: Sheet, report: Field, event: Field, reading: Reading) -> bool:
     """Whether reports follow events, and some date's cases were reported on several days."""
-    happened, reported = _days(event, reading), _days(report, reading)
+    happened, reported = (np.floor(sheet.days(field, reading)) for field in (event, report))
     both = np.isfinite(happened + reported)
     delays = (reported - happened)[both]
     pairs = np.unique(happened[both] * 1e6 + reported[both])
@@ -92,55 +81,3 @@ def settled_dates(days: Floats, reports: Floats) -> tuple[Floats, Floats]:
     days = np.where(np.floor(days) > last, np.nan, days)
     reports = np.where(np.isnan(reports), np.minimum(np.floor(days) + usual, last), reports)
     return days, np.fmax(reports, np.floor(days))
-
-
-def with_report_dates(sheet: Sheet, reading: Reading) -> Sheet:
-    """A triangle that gives delays, in a column or across its headings, as one that gives dates of report."""
-    dated = [field for field in sheet.fields if field.content == Content.DATE]
-    if len(dated) != 1:
-        return sheet
-    long = _delays_stacked(sheet)
-    delay = next((f for f in long.fields if _is_delay(f)), None)
-    when = long.require(dated[0].name)
-    days = _days(when, reading) if delay else np.empty(0)
-    if delay is None or len(np.unique(days[np.isfinite(days)])) == np.isfinite(days).sum():
-        return sheet
-    steps = np.array([float(text) if text else np.nan for text in delay.cells.texts])[delay.cells.codes]
-    step = _unit(delay.name, days)
-    moments = {(d, s) for d, s in zip(days, steps, strict=True) if np.isfinite(d + s)}
-    spelt = {(d, s): str(shift(date.fromordinal(int(d)), step, int(s))) for d, s in moments}
-    report = Cells.from_texts(spelt.get(pair, "") for pair in zip(days, steps, strict=True))
-    rest = [field for field in long.fields if field not in (when, delay)]
-    reference = replace(when, header=(*when.header, "(reference)"))
-    return replace(long, fields=(reference, Field(("report date",), report), *rest))
-
-
-def _is_delay(field: Field) -> bool:
-    named = _DELAY.within(field.name) and not words.NOT_A_COUNT.within(field.name)
-    whole = all(re.fullmatch(r"\d{0,3}", text) for text in field.cells.texts[:400])
-    return bool(named and whole and 1 < len(field.cells.texts) <= 400 and not words.role_of(field.name))
-
-
-def _unit(name: str, days: Floats) -> Step:
-    """What delays are counted in: the unit that their heading names, or else the dates' own spacing."""
-    if re.search(r"days?\b|天", words.plain(name)):
-        return "day"
-    gaps = np.diff(np.unique(days[np.isfinite(days)]))
-    gap = gaps.min() if len(gaps) else 1
-    return "month" if gap >= 0.9 * DAYS["month"] else "week" if gap >= 7 else "day"
-
-
-def _delays_stacked(sheet: Sheet) -> Sheet:
-    """Columns headed d0, d1, d2 and so on, whose later cells are still blank, become one column."""
-    headed = {f: found for f in sheet.fields if (found := _DELAY_HEADING.fullmatch(words.plain(f.name)))}
-    delays = [int(found[1]) for found in headed.values()]
-    if len(delays) < 3 or delays[0] > 1 or delays != list(range(delays[0], delays[0] + len(delays))):
-        return sheet
-    empty = [np.isin(f.cells.texts, ("", "NA", "NaN"))[f.cells.codes].sum() for f in headed]
-    if not empty[0] < empty[1] < empty[2]:
-        return sheet
-    labels = [f for f in sheet.fields if f not in headed and f.content != Content.NUMBER]
-    stacked, height = sheet.repeated(labels, len(delays)), len(sheet.rows)
-    texts = np.concatenate([field.cells.texts[field.cells.codes] for field in headed])
-    delay = Field(("delay",), Cells.from_texts(np.repeat(list(map(str, delays)), height).tolist()))
-    return replace(stacked, fields=(*stacked.fields, delay, Field(("count",), Cells.from_texts(texts))))

@@ -10,9 +10,12 @@ from itertools import islice
 from curvecast.core.errors import bad_input
 from curvecast.data import limits
 from curvecast.data.files.grid import Grid, grid_of_rows
+from curvecast.data.files.refusals import not_a_table
 
 _SEPARATORS = ("\t", ";", "|", ",", "，")
 _LINE_END = re.compile(r"\r\n|\r|\n")
+#: A first line that tells Excel the separator.
+_STATED = re.compile(r'"?sep=(.)[^\r\n]*')
 _BLOCK = 2**18
 _SAMPLE_ROWS = 100
 
@@ -20,9 +23,12 @@ _SAMPLE_ROWS = 100
 def read_delimited(text: str, place: str) -> Grid:
     limits.ROWS.check(max(text.count("\n"), text.count("\r")), place)
     _check_lines(text, place)
-    if "\x00" in text[:2000] and text[:2000].count("\x00") > 2:
-        raise bad_input("{place} is not a table. Save it as CSV, Excel, JSON or Parquet.", place=place)
-    separator = _separator(text)
+    if text[:2000].count("\x00") > 2:
+        raise not_a_table(place)
+    if stated := _STATED.match(text):
+        separator, text = stated[1], text[stated.end() :]
+    else:
+        separator = _separator(text)
     if separator == " ":
         text = re.sub(r"(?m)^ +| +(?=\r?$)", "", text)
     return grid_of_rows(_rows(text, separator, place), place, decimal="," if separator == ";" else ".")
@@ -72,8 +78,6 @@ def _swallowed(cell: str, separator: str, width: int) -> bool:
 
 def _separator(text: str) -> str:
     """The separator that splits the most of the first rows into one same number of cells."""
-    if stated := re.match(r'"?sep=(.)', text):
-        return stated[1]
     sample = [line[:20_000] for line in islice(filter(str.strip, _lines(text)), _SAMPLE_ROWS)]
     scores = {separator: _agreement(sample, separator) for separator in _SEPARATORS}
     # Commas also turn up in numbers and titles, so another separator wins a near tie.

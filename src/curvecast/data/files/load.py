@@ -16,7 +16,7 @@ from typing import IO
 
 import pandas as pd
 
-from curvecast.core.errors import CurvecastError, bad_input
+from curvecast.core.errors import bad_input
 from curvecast.core.messages import join
 from curvecast.core.notes import Note
 from curvecast.data import limits
@@ -26,14 +26,16 @@ from curvecast.data.files.encodings import decode
 from curvecast.data.files.grid import Grid, grid_of_frame
 from curvecast.data.files.json_tables import read_json
 from curvecast.data.files.parquet import read_parquet
+from curvecast.data.files.refusals import check_unpacked_size, damaged, not_a_table
 from curvecast.data.files.statistical import read_statistical, statistical_reader
 from curvecast.data.files.workbooks import read_workbook
 from curvecast.data.options import Input
 
 _ZIP, _OLD_EXCEL, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
 _BLOCK = 2**24
-#: How JSON starts, in any encoding. Like a binary format, it needs no line breaks.
-_JSON = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]{0,1000}[\[{`/]")
+#: How JSON starts. The group is a code fence or comment that it may have been copied with.
+_JSON = re.compile(r'(```json|//.*)?\s*(?=\{\s*["}]|\[\s*[\[{\]])')
+_CLOSING_FENCE = re.compile(r"\n```\s*\Z")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,7 @@ def load(source: Input, encoding: str | None = None) -> Document:
     try:
         content = _unpacked(content, name)
     except (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
-        raise _damaged(name, error) from None
+        raise damaged(name, error) from None
     if content.startswith((_ZIP, _OLD_EXCEL)):
         return Document(name, read_workbook(content, name))
     if content.startswith(_PARQUET):
@@ -69,14 +71,12 @@ def load(source: Input, encoding: str | None = None) -> Document:
         return Document(name, read_statistical(reader, content, name))
     text, notes = decode(content, name, encoding)
     if re.match(r"(?i)\s*(<[!?]|<html|<table|%PDF)", text):
-        raise bad_input("{place} is not a table. Save it as CSV, Excel, JSON or Parquet.", place=name)
-    text = (
-        re.sub(r"\A(?:```json|//.*)\s*(?=[\[{])|\n```\s*\Z", "", text)
-        if text.startswith(("```", "//"))
-        else text
-    )
-    is_json = re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', text)
-    return Document(name, ((read_json if is_json else read_delimited)(text, name),), tuple(notes))
+        raise not_a_table(name)
+    if start := _JSON.match(text):
+        grid = read_json(_CLOSING_FENCE.sub("", text[start.end(1) :]) if start[1] else text, name)
+    else:
+        grid = read_delimited(text, name)
+    return Document(name, (grid,), tuple(notes))
 
 
 def _fetch(source: object) -> tuple[str, bytes]:
@@ -90,9 +90,8 @@ def _fetch(source: object) -> tuple[str, bytes]:
         raise bad_input("curvecast does not use the network. Download {url} first.", url=source)
     path = Path(source).expanduser()
     try:
-        limits.BYTES.check(path.stat().st_size, path.name)
         with path.open("rb") as file:
-            return path.name, _limited(file, path.name)
+            return path.name, _limited(file, path.name, path.stat().st_size)
     except FileNotFoundError:
         raise bad_input("Cannot read {path}: there is no such file. Check the path.", path=path) from None
     except IsADirectoryError:
@@ -103,22 +102,23 @@ def _fetch(source: object) -> tuple[str, bytes]:
         ) from None
 
 
-def _limited(file: io.BufferedIOBase | IO[bytes], name: str) -> bytes:
-    content, has_lines = io.BytesIO(), None
-    while block := file.read(_BLOCK):
-        if has_lines is None:
-            has_lines = not (block.startswith((_ZIP, _OLD_EXCEL, _PARQUET)) or _JSON.match(block))
+def _limited(file: io.BufferedIOBase | IO[bytes], name: str, stated: int = 0) -> bytes:
+    """Read within the limits of the format that the first block shows. The `stated` size may be too low."""
+    content, block = io.BytesIO(), file.read(_BLOCK)
+    is_json = _JSON.match(block[:4000].replace(b"\0", b"").decode("ascii", errors="ignore"))
+    has_lines = not (is_json or block.startswith((_ZIP, _OLD_EXCEL, _PARQUET)) or statistical_reader(block))
+    while block:
+        (limits.JSON_BYTES if is_json else limits.BYTES).check(max(content.tell() + len(block), stated), name)
         if has_lines and b"\n" not in block and b"\r" not in block:
             limits.LINE.check(len(block), name)
-        limits.BYTES.check(content.tell() + len(block), name)
         content.write(block)
+        block = file.read(_BLOCK)
     return content.getvalue()
 
 
 def _unpacked(content: bytes, name: str) -> bytes:
     if content.startswith(b"\x1f\x8b"):
-        limits.BYTES.check(_stated_size(content), name)
-        content = _limited(gzip.GzipFile(fileobj=io.BytesIO(content)), name)
+        content = _limited(gzip.GzipFile(fileobj=io.BytesIO(content)), name, _stated_size(content))
     elif re.match(rb"BZh\d1AY", content):
         content = _limited(bz2.BZ2File(io.BytesIO(content)), name)
     elif content.startswith(b"\xfd7zXZ"):
@@ -127,7 +127,7 @@ def _unpacked(content: bytes, name: str) -> bytes:
     if not content.startswith(_ZIP):
         return content
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        limits.BYTES.check(sum(member.file_size for member in archive.infolist()), name)
+        check_unpacked_size(archive, name)
         names = [n for n in archive.namelist() if not n.endswith("/") and not n.startswith("__MACOSX")]
         if {"[Content_Types].xml", "content.xml"} & set(names):
             return content
@@ -135,22 +135,15 @@ def _unpacked(content: bytes, name: str) -> bytes:
             raise bad_input(
                 "{place} holds several files ({names}). Unpack it first.", place=name, names=join(names[:5])
             )
-        return _unpacked_member(_limited(archive.open(names[0]), name), name)
-
-
-def _unpacked_member(content: bytes, name: str) -> bytes:
-    """A zipped workbook is itself a zip file, with a size of its own to check."""
-    if content.startswith(_ZIP):
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            limits.BYTES.check(sum(member.file_size for member in archive.infolist()), name)
-    return content
+        member = _limited(archive.open(names[0]), name, archive.getinfo(names[0]).file_size)
+    # A zipped workbook is itself a zip file, with a size of its own to check.
+    if member.startswith(_ZIP):
+        with zipfile.ZipFile(io.BytesIO(member)) as workbook:
+            check_unpacked_size(workbook, name)
+    return member
 
 
 def _stated_size(content: bytes) -> int:
     """The size that a gzip file's end gives, unless the file is too short for it and so was cut off."""
     size = int.from_bytes(content[-4:], "little")
     return size if 50 * len(content) < size < 1100 * len(content) else 0
-
-
-def _damaged(name: str, error: Exception) -> CurvecastError:
-    return bad_input("{place} is damaged or locked ({reason}). Save it again.", place=name, reason=error)

@@ -3,9 +3,9 @@
 import io
 from typing import Any
 
-from curvecast.core.errors import bad_input
 from curvecast.data import limits
 from curvecast.data.files.grid import Grid, grid_of_frame
+from curvecast.data.files.refusals import damaged
 
 _ROWS_A_BATCH, _BYTES_A_BATCH = 16_384, 250_000_000
 #: With these, a text is stored once and may be repeated in any number of rows.
@@ -23,9 +23,7 @@ def read_parquet(content: bytes, place: str) -> Grid:
     except MemoryError:
         raise
     except (pyarrow.ArrowException, OSError) as error:
-        raise bad_input(
-            "{place} is damaged or locked ({reason}). Save it again.", place=place, reason=error
-        ) from None
+        raise damaged(place, error) from None
 
 
 def _check_size(file: Any, place: str) -> None:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from curvecast.core.errors import bad_input
 from curvecast.data.files.grid import Grid, grid_of_frame
+from curvecast.data.files.refusals import damaged
 
 #: Data frames by name, which is "" where the format holds only one.
 Frames = dict[str, pd.DataFrame]
@@ -35,10 +36,10 @@ def read_statistical(reader: Reader, content: bytes, place: str) -> tuple[Grid, 
         raise bad_input(
             "Reading {place} needs an extra: pip install 'curvecast[formats]'", place=place
         ) from None
+    except MemoryError:
+        raise
     except Exception as error:  # These libraries raise whatever a damaged file leads them into.
-        raise bad_input(
-            "{place} is damaged or locked ({reason}). Save it again.", place=place, reason=error
-        ) from None
+        raise damaged(place, error) from None
     if not frames:
         raise bad_input("{place} holds no data frame. Save the table with saveRDS().", place=place)
     return tuple(grid_of_frame(frame, place, name) for name, frame in frames.items())

@@ -7,9 +7,9 @@ import zlib
 from collections.abc import Callable
 from dataclasses import replace
 
-from curvecast.core.errors import bad_input
 from curvecast.data import limits
 from curvecast.data.files.grid import UNSAVED, Grid, cell_text, grid_of_rows
+from curvecast.data.files.refusals import damaged
 
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 #: A formula's result is empty only if it is text, t="str".
@@ -35,9 +35,7 @@ def read_workbook(content: bytes, place: str) -> tuple[Grid, ...]:
         except OverflowError:
             grids = _grids(_rewritten(content, lambda sheet: _STYLED_NUMBER.sub(_as_number, sheet)), place)
     except (CalamineError, zipfile.BadZipFile, zlib.error, OverflowError) as error:
-        raise bad_input(
-            "{place} is damaged or locked ({reason}). Save it again.", place=place, reason=error
-        ) from None
+        raise damaged(place, error) from None
     return tuple(replace(grid, serial_shift=shift) for grid in grids)
 
 

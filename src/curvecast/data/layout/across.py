@@ -1,13 +1,11 @@
 """Tell when a table's columns of numbers are regions rather than measures."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import takewhile
 
 import numpy as np
 
-from curvecast.core.messages import join_few, msg
-from curvecast.core.notes import Note
 from curvecast.data import vocabulary as words
 from curvecast.data.cells.numbers import parse_numbers
 from curvecast.data.disease_names import DISEASE, disease_in
@@ -47,16 +45,6 @@ def regions_across(values: Sequence[Field], reading: Reading, counts: bool) -> d
     # Regions of one measure are all running totals, or none is; a few rows cannot show which.
     alike = len(values) > 5 or len(values[0].cells) < 8 or len({_only_rises(field) for field in values}) == 1
     return {"": columns} if totalled or (alike and not any(map(words.is_total, columns))) else {}
-
-
-def doubt_about(across: Mapping[str, Mapping[str, Field]]) -> tuple[Note, ...]:
-    """Say that bare headings were taken for regions, since nothing but their names shows it."""
-    text = msg(
-        "These columns are read as regions: {names}. If they count different things, "
-        "choose one with --target.",
-        names=join_few(across.get("", ()), 4),
-    )
-    return (Note("reading", "regions_across", text),) * (len(across.get("", ())) > 1)
 
 
 def _are_not_places(names: Sequence[str]) -> bool:

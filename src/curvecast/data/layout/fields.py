@@ -10,14 +10,16 @@ from typing import Self
 
 import numpy as np
 
+from curvecast.core.arrays import Floats
 from curvecast.core.errors import CurvecastError, suggest
 from curvecast.core.messages import Text, msg, sentences
 from curvecast.data import limits
 from curvecast.data.cells.date_forms import date_form, month_named
-from curvecast.data.cells.dates import is_serial
+from curvecast.data.cells.dates import is_serial, parse_dates
 from curvecast.data.cells.numbers import without_remark
 from curvecast.data.files.grid import Cells, Ints
 from curvecast.data.layout.header import Content, Header, Table, content_of
+from curvecast.data.options import Reading
 from curvecast.data.vocabulary import DATE, describes_rows, is_calendar, plain, role_of
 
 _SAMPLE = 200
@@ -54,14 +56,19 @@ class Field:
             return Content.DATE
         if (
             numbers
-            and not self.holds_serials
+            and not self.holds_identifiers
             and numbers >= (words + dates) * (0.1 if role_of(self.name) else 1)
         ):
             return Content.NUMBER
         return Content.WORDS if words else Content.BLANK
 
     @property
-    def holds_serials(self) -> bool:
+    def is_label(self) -> bool:
+        """Whether it says which row this is, in words or by a code, rather than how many."""
+        return self.content != Content.NUMBER or describes_rows(self.name)
+
+    @property
+    def holds_identifiers(self) -> bool:
         """Whether the cells are identifiers such as 5fe599: of one length, and mixing letters with digits."""
         texts = set(self.sample)
         if len(set(map(len, texts))) > 1:
@@ -97,6 +104,21 @@ class Sheet:
         problem = msg("{place} has no column “{name}”.", place=self.place, name=name)
         raise CurvecastError(sentences(problem, suggest(name, (f.name for f in self.fields if f.name))))
 
+    def days(self, field: Field, reading: Reading) -> Floats:
+        """Each row's day number in a column of dates. Other columns may settle whether days come first."""
+        texts = list(field.cells.texts)
+        dates = parse_dates(texts, field.name, reading)
+        if any((note.kind, note.code) == ("warning", "date_order") for note in dates.notes):
+            others = (other for other in self.fields if other is not field and other.content == Content.DATE)
+            alike = [text for other in others for text in other.cells.texts if _is_unordered(text)]
+            dates = parse_dates(texts + alike, field.name, reading)
+        return (dates.days[: len(texts)] + self.shifts(field))[field.cells.codes]
+
+    def shifts(self, field: Field) -> Floats:
+        """The days to add to each distinct date, where it is a serial of a workbook that counts from 1904."""
+        texts = field.cells.texts
+        return np.array([self.serial_shift and self.serial_shift * is_serial(text) for text in texts], float)
+
     def take(self, rows: Ints) -> Self:
         fields = (replace(field, cells=field.cells.take(rows)) for field in self.fields)
         return replace(self, fields=tuple(fields), rows=self.rows[rows])
@@ -129,7 +151,7 @@ def long_sheet(table: Table) -> Sheet:
     if len(dated) < 2 or codes_not_dates:
         return _sheet_of(table, range(len(table.headers)))
     # Other numbers beside the dates, such as a row's total, are not series of their own.
-    labels = [f for f in sheet.fields if f.content != Content.NUMBER or describes_rows(f.name)]
+    labels = [f for f in sheet.fields if f.is_label]
     stacked = sheet.repeated(labels, len(dated))
     added = label_fields({_period_name(dates[0]): dates, "measure": measures}, len(table.rows))
     values = Field((), Cells.of(table.texts, table.codes[:, list(dated)].T))
@@ -186,6 +208,10 @@ def _dated(header: Header) -> tuple[str, str] | None:
         if (found := re.fullmatch(r"(\D+?)[_ ]?(\d+\D\d+\D\d+|\d{8})", part)) and date_form(found[2]):
             return found[2], "" if found[1] == "X" else found[1]
     return None
+
+
+def _is_unordered(text: str) -> bool:
+    return (form := date_form(text)) is not None and form.shape == "unordered"
 
 
 def _has_full_dates(field: Field) -> bool:

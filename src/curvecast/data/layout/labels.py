@@ -10,7 +10,7 @@ import pandas as pd
 
 from curvecast.core.arrays import Floats
 from curvecast.data import vocabulary as words
-from curvecast.data.disease_names import DISEASE, DISEASE_COLUMN, disease_in
+from curvecast.data.disease_names import DIAGNOSIS, DISEASE, DISEASE_COLUMN, disease_in, has_other_names
 from curvecast.data.files.grid import Flags, Ints
 from curvecast.data.groups import SEX, age_band, restate
 from curvecast.data.layout.fields import Field
@@ -20,11 +20,6 @@ from curvecast.data.places.matching import is_known_place
 
 _CODE = re.compile(r"[A-Z]{0,3}\d*|OWID_\w+")
 _LEAST_GAIN = 1.15
-#: Places of no fixed level.
-_SITE = words.Words(
-    r"sites? facility plant wwtp sewershed catchment station (?:org|organi[sz]ation)_?unit\w* standort",
-    "机构 哨点 监测点",
-)
 #: Heads a column that may mention diseases without saying what its row counts.
 _REMARK = words.Words(r"\w*dominant\w* main top leading notes? comments? remarks?", "备注 備考 优势 主要")
 
@@ -158,7 +153,10 @@ def _mostly(field: Field, test: Callable[[str], object], share: float = 0.5) -> 
 
 
 def lists_diseases(field: Field) -> bool:
-    return bool(DISEASE_COLUMN.within(field.name)) or _mostly(field, DISEASE.within, 0.3)
+    """By its heading, by many words for disease, or by one label that is just a well-known disease's name."""
+    if DISEASE_COLUMN.within(field.name) or DIAGNOSIS.are(field.name) or _mostly(field, DISEASE.within, 0.3):
+        return True
+    return _mostly(field, lambda text: DISEASE.are(text) and has_other_names(disease_in(text)), 0)
 
 
 def tells_diseases_apart(field: Field, rows: Flags) -> bool:
@@ -173,13 +171,13 @@ def _lists_groups(field: Field) -> bool:
 
 
 def _lists_places(field: Field) -> bool:
-    named = words.IDENTIFIER.within(field.name) or _SITE.within(field.name)
+    named = words.IDENTIFIER.within(field.name) or words.SITE.within(field.name)
     return bool(named) or _mostly(field, is_known_place)
 
 
 def _names_measures(header: str) -> bool:
     diseases = DISEASE_COLUMN.within(header) and not _REMARK.within(header)
-    return bool(words.MEASURE.within(header) or diseases) and not _SITE.within(header)
+    return bool(words.MEASURE.within(header) or diseases) and not words.SITE.within(header)
 
 
 def as_place(field: Field) -> Field:

@@ -11,7 +11,7 @@ from curvecast.core.messages import msg
 from curvecast.core.notes import Note
 from curvecast.data import vocabulary as words
 from curvecast.data.delays.two_dates import settled_dates
-from curvecast.data.disease_names import DISEASE, DISEASE_COLUMN
+from curvecast.data.disease_names import DIAGNOSIS, DISEASE, DISEASE_COLUMN
 from curvecast.data.files.grid import Cells, Flags, Ints
 from curvecast.data.layout.entries import Entries, by_measure, entries_of
 from curvecast.data.layout.fields import Field, Sheet
@@ -22,7 +22,6 @@ from curvecast.data.options import Reading
 
 #: Yes, no, and the usual codes for not applicable and not known.
 _ANSWERS = frozenset({"", "0", "1", "2", "9", "97", "98", "99"})
-_DIAGNOSIS = words.Words(r"(?:final_|clinical_)?diagnos\w+", "(?:临床)?诊断")
 _RESULT = words.Words(r"(?:(?:test|lab|pcr|final)_)*(?:results?|resultado)", "(?:检测|检验)?结果")
 _NEGATIVE = words.Words(r"neg(?:ati[vf]\w?)? not_detected", "[阴陰]性")
 
@@ -31,7 +30,7 @@ def is_line_list(sheet: Sheet, values: Sequence[Field], key: Ints, dated: Flags,
     """A row is a person where no column counts people, and rows either share dates or describe people."""
     serials = [f for f in values if words.ONE_CASE.are(f.name) and _numbers_rows(f)]
     numbered = bool(serials) or any(
-        (words.IDENTIFIER.within(f.name) or f.holds_serials) and len(f.cells.texts) > 0.8 * len(key)
+        (words.IDENTIFIER.within(f.name) or f.holds_identifiers) and len(f.cells.texts) > 0.8 * len(key)
         for f in sheet.fields
     )
     sizes = np.bincount(key[dated])
@@ -83,7 +82,7 @@ def read_line_list(sheet: Sheet, timeline: Timeline, labels: Labels) -> dict[str
         said = msg("Rows that repeat another in every cell count once: {n} in all.", n=twice)
         warnings.append(Note("reading", "duplicates", said))
     measures = [f for f in labels.measures if DISEASE_COLUMN.are(f.name) and _mostly_named(f)]
-    diagnoses = (f for f in sheet.fields if _DIAGNOSIS.are(f.name))
+    diagnoses = (f for f in sheet.fields if DIAGNOSIS.are(f.name))
     measures = measures or [f for f in diagnoses if tells_diseases_apart(f, np.isfinite(timeline.days))][:1]
     warnings += _negative_results(sheet, keep)
     base = replace(

@@ -126,8 +126,7 @@ def _unnamed(entries: Entries, title: str, file_name: str) -> Measure:
 
 def _counts_first(sheets: dict[str, list[Measure]]) -> dict[str, list[Measure]]:
     """A sheet of notes with a few dates in it is not a line list to set beside real counts."""
-    counted = {sheet: found for sheet, found in sheets.items() if not found[0].parts[0].tally}
-    return dict(sorted(sheets.items(), key=lambda item: item[0] not in counted))
+    return dict(sorted(sheets.items(), key=lambda item: item[1][0].parts[0].tally))
 
 
 def _merge(sheets: dict[str, list[Measure]]) -> tuple[dict[str, Measure], list[str]]:

@@ -8,7 +8,6 @@ import pandas as pd
 from curvecast.core.messages import join_few, msg
 from curvecast.core.notes import Note
 from curvecast.data import vocabulary as words
-from curvecast.data.cells.dates import parse_dates
 from curvecast.data.files.grid import Flags, Ints
 from curvecast.data.layout.fields import Field, Sheet
 from curvecast.data.layout.header import Content
@@ -65,7 +64,7 @@ def latest_sent(sheet: Sheet, timeline: Timeline, key: Ints, reading: Reading) -
     sent, dated = next((f for f in others if _SENT.within(f.name)), None), np.isfinite(timeline.days)
     if sent is None or reading.duplicates or distinct(key, dated) == dated.sum():
         return None
-    days = pd.Series(parse_dates(list(sent.cells.texts), sent.name, reading).days[sent.cells.codes])
+    days = pd.Series(sheet.days(sent, reading))
     replaced = (days < days.groupby(key).transform("max")).to_numpy() & dated
     if not 0 < replaced.sum() <= dated.sum() / 5:
         return None

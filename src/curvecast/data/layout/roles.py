@@ -10,9 +10,9 @@ import pandas as pd
 from curvecast.core.errors import bad_input
 from curvecast.core.messages import join_few
 from curvecast.data import vocabulary as words
-from curvecast.data.delays.two_dates import with_report_dates
+from curvecast.data.delays.delay_columns import with_report_dates
 from curvecast.data.files.grid import Flags, Ints
-from curvecast.data.layout.across import doubt_about, regions_across
+from curvecast.data.layout.across import regions_across
 from curvecast.data.layout.entries import Entries, by_measure, entries_of, stacked
 from curvecast.data.layout.fields import Field, Sheet
 from curvecast.data.layout.header import Content
@@ -57,7 +57,6 @@ def read_sheet(sheet: Sheet, reading: Reading, decimal: str, counts: bool) -> di
         found = read_sheet(sheet.take(resent[0]), reading, decimal, counts)
         return {name: replace(one, notes=(*one.notes, resent[1])) for name, one in found.items()}
     if not labels.places and not labels.measures and (across := regions_across(values, reading, counts)):
-        base = replace(base, notes=(*base.notes, *doubt_about(across)))
         return {name: stacked(base, columns) for name, columns in across.items()}
     found = by_measure(base, values, labels.measures, others)
     for field in values if not labels.measures else ():

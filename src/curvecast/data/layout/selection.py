@@ -1,5 +1,6 @@
 """Keep the rows that --where names."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,6 +12,8 @@ from curvecast.data import vocabulary as words
 from curvecast.data.files.grid import Flags
 from curvecast.data.layout.fields import Field, Sheet
 from curvecast.data.layout.header import Content
+
+_NUMBER = re.compile(r"-?\d{1,15}(?:\.\d+)?(?:e[-+]?\d+)?")
 
 
 def selected(sheet: Sheet, where: Sequence[tuple[str, str]]) -> Sheet:
@@ -40,11 +43,17 @@ def _unmerged(field: Field) -> Field:
 
 
 def _rows_with(field: Field, value: str, sheet: Sheet) -> Flags:
-    for fold in (str, str.casefold, words.plain):
-        found = np.array([fold(text) == fold(value) for text in field.cells.texts])
+    for fold in (str, str.casefold, _meaning):
+        wanted = fold(value)
+        found = np.array([fold(text) == wanted for text in field.cells.texts])
         if found.any():
             return found[field.cells.codes]
     problem = msg(
         "In {place}, no row has “{value}” in “{name}”.", place=sheet.place, value=value, name=field.name
     )
     raise CurvecastError(sentences(problem, suggest(value, filter(None, field.cells.texts))))
+
+
+def _meaning(text: str) -> float | str:
+    """A number's value, since its sign and point matter; otherwise the words."""
+    return float(text) if _NUMBER.fullmatch(text) else words.plain(text) or text

@@ -48,7 +48,7 @@ class Timeline:
 
 
 def find_timeline(sheet: Sheet, reading: Reading) -> Timeline:
-    dated = [field for field in sheet.fields if _holds_dates(field, first=field is sheet.fields[0])]
+    dated = dated_fields(sheet)
     named = sheet.find(reading.target or "")
     given = sheet.require(reading.date_column) if reading.date_column else named if named in dated else None
     version = next(
@@ -66,9 +66,9 @@ def find_timeline(sheet: Sheet, reading: Reading) -> Timeline:
     if np.isnan(dates.days).all():
         raise _no_dates(sheet, field)
     flag = find_flag(sheet)
-    shifts = sheet.serial_shift and sheet.serial_shift * np.array(list(map(is_serial, field.cells.texts)))
+    shifts = sheet.shifts(field)
     days, starts = (dates.days + shifts)[field.cells.codes], None
-    period = None if dates.step or np.any(shifts) else period_of(field, days, others, reading)
+    period = None if dates.step or shifts.any() else period_of(field, days, others, reading)
     if period and (period[2] is field or not given):
         starts, days, field = period
     said = [Note("reading", "date_column", _chosen(field, others))] * (len(others) > 1 and not given)
@@ -76,7 +76,7 @@ def find_timeline(sheet: Sheet, reading: Reading) -> Timeline:
         days=days,
         starts=starts,
         written=field,
-        versions=_versions(version, reading) if version else None,
+        versions=np.floor(sheet.days(version, reading)) if version else None,
         by_report=report is not None,
         step=dates.step,
         opens_week=starts is None and bool(words.STARTING.within(field.name)),
@@ -94,9 +94,8 @@ def _chosen(field: Field, dated: Sequence[Field]) -> Text:
     )
 
 
-def _versions(field: Field, reading: Reading) -> Floats:
-    dates = parse_dates(list(field.cells.texts), field.name, reading)
-    return np.floor(dates.days[field.cells.codes])
+def dated_fields(sheet: Sheet) -> list[Field]:
+    return [field for field in sheet.fields if _holds_dates(field, first=field is sheet.fields[0])]
 
 
 def _holds_dates(field: Field, first: bool) -> bool:
@@ -171,8 +170,8 @@ def _choose(sheet: Sheet, best: Field | None, given: bool, reading: Reading) -> 
     fields = [best] if best and given else sheet.fields
     if whole_dates := composed(fields, year, reading):
         return whole_dates
-    if best or year:
-        return _filled(best or year or sheet.fields[0]), [field for field in (best, year) if field]
+    if chosen := best or year:
+        return _filled(chosen), [field for field in (best, year) if field]
     raise _no_dates(sheet, None)
 
 

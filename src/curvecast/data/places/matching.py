@@ -7,7 +7,7 @@ from functools import cache, cached_property
 
 from curvecast.core.errors import CurvecastError, bad_input, suggest
 from curvecast.core.messages import join, msg, sentences
-from curvecast.data.places.names import CITY_STATES, country_names, province_names, state_names
+from curvecast.data.places.names import CITY_STATES, US_STATES, country_names, province_names
 from curvecast.data.vocabulary import Words, plain
 
 _FILLERS = {"the", "of", "and"}
@@ -24,8 +24,15 @@ _RANKS = {
 
 def fold(name: str) -> str:
     """A key that the usual spellings of one place share."""
-    words = _key(name).split()
-    return " ".join(sorted(_SUFFIX.sub("", word) for word in words if word not in _SUFFIXES)) or _key(name)
+    if (key := _key(name)) in _state_keys():
+        return key
+    return " ".join(sorted(_SUFFIX.sub("", word) for word in key.split() if word not in _SUFFIXES)) or key
+
+
+@cache
+def _state_keys() -> frozenset[str]:
+    """No word of these is a mere suffix: the District of Columbia is not Columbia."""
+    return frozenset(map(_key, US_STATES))
 
 
 def _key(name: str) -> str:
@@ -88,14 +95,14 @@ class RegionIndex:
         if asked and listed:
             return "state" in (asked, listed) or (name + known).isascii()
         if asked in ("city", "county"):
-            return known in self._states or (_is_state(known) and self._lists_states)
-        if listed in ("city", "county") and _is_state(name):
+            return known in self._states or (is_state(known) and self._lists_states)
+        if listed in ("city", "county") and is_state(name):
             return sum(_rank(other) == listed for other in self._names) <= len(self._names) / 2
         return False
 
     @cached_property
     def _lists_states(self) -> bool:
-        return sum(map(_is_state, self._names)) >= len(self._names) / 2
+        return sum(map(is_state, self._names)) >= len(self._names) / 2
 
     def _candidates(self, name: str) -> set[str]:
         key = _key(name)
@@ -111,9 +118,9 @@ def _rank(name: str) -> str:
     return next((rank for rank, suffix in _RANKS.items() if suffix.within(name)), "")
 
 
-def _is_state(name: str) -> bool:
+def is_state(name: str) -> bool:
     """Whether `name` is known as that of a state, province or country."""
-    return not _rank(name) and (name.title() in state_names() or is_known_place(name))
+    return not _rank(name) and (name.title() in US_STATES or is_known_place(name))
 
 
 def _is_city_state(name: str) -> bool:

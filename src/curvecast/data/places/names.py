@@ -1,4 +1,4 @@
-"""The names that countries and China's provinces go by, in English and Chinese, under their ISO codes."""
+"""The names that countries, China's provinces and the USA's states go by, under their codes."""
 
 from collections import defaultdict
 from functools import cache
@@ -110,13 +110,24 @@ CITY_STATES = (
     "Monaco",
     "Vatican",
 )
-_STATES = (
-    "Alabama|Alaska|Arizona|Arkansas|California|Colorado|Connecticut|Delaware|Florida|Georgia|Hawaii|Idaho"
-    "|Illinois|Indiana|Iowa|Kansas|Kentucky|Louisiana|Maine|Maryland|Massachusetts|Michigan|Minnesota"
-    "|Mississippi|Missouri|Montana|Nebraska|Nevada|New Hampshire|New Jersey|New Mexico|New York"
-    "|North Carolina|North Dakota|Ohio|Oklahoma|Oregon|Pennsylvania|Rhode Island|South Carolina|South Dakota"
-    "|Tennessee|Texas|Utah|Vermont|Virginia|Washington|West Virginia|Wisconsin|Wyoming"
+
+#: The FIPS code, the postal abbreviation and the name.
+_US_AREAS = (
+    "01 AL Alabama,02 AK Alaska,04 AZ Arizona,05 AR Arkansas,06 CA California,08 CO Colorado,"
+    "09 CT Connecticut,10 DE Delaware,11 DC District of Columbia,12 FL Florida,13 GA Georgia,15 HI Hawaii,"
+    "16 ID Idaho,17 IL Illinois,18 IN Indiana,19 IA Iowa,20 KS Kansas,21 KY Kentucky,22 LA Louisiana,"
+    "23 ME Maine,24 MD Maryland,25 MA Massachusetts,26 MI Michigan,27 MN Minnesota,28 MS Mississippi,"
+    "29 MO Missouri,30 MT Montana,31 NE Nebraska,32 NV Nevada,33 NH New Hampshire,34 NJ New Jersey,"
+    "35 NM New Mexico,36 NY New York,37 NC North Carolina,38 ND North Dakota,39 OH Ohio,40 OK Oklahoma,"
+    "41 OR Oregon,42 PA Pennsylvania,44 RI Rhode Island,45 SC South Carolina,46 SD South Dakota,"
+    "47 TN Tennessee,48 TX Texas,49 UT Utah,50 VT Vermont,51 VA Virginia,53 WA Washington,"
+    "54 WV West Virginia,55 WI Wisconsin,56 WY Wyoming,60 AS American Samoa,66 GU Guam,"
+    "69 MP Northern Mariana Islands,72 PR Puerto Rico,78 VI Virgin Islands"
 )
+#: The USA's states, capital district and territories, by FIPS code: the abbreviation and the name.
+US_AREAS = {entry[:2]: (entry[3:5], entry[6:]) for entry in _US_AREAS.split(",")}
+#: Those but the territories, with their abbreviations. Many towns and counties are named after them.
+US_STATES = {name: letters for code, (letters, name) in US_AREAS.items() if code < "60"}
 
 
 @cache
@@ -148,8 +159,3 @@ def country_names() -> dict[str, tuple[str, ...]]:
 def province_names() -> dict[str, tuple[str, ...]]:
     """By the letters of the ISO 3166-2 code: the English name, the Chinese name, others, and the code."""
     return {code: (*names.split("|"), f"CN-{code}") for code, names in _PROVINCES.items()}
-
-
-def state_names() -> list[str]:
-    """The states of the USA, after which many towns and counties are named."""
-    return _STATES.split("|")

@@ -21,6 +21,8 @@ from curvecast.data.layout.measures import Measure
 from curvecast.data.measures.counts import Counts
 from curvecast.data.options import Input, Population
 from curvecast.data.places.matching import RegionIndex
+from curvecast.data.places.totals import Region
+from curvecast.data.records.count_array import CountArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,7 @@ def assign_populations(
     found: dict[str, float] = {}
     for name, region in reversed(hierarchy.regions.items()):
         size = given.of(region.path, codes.get(name, ())) if given else None
-        size = size or counts.array.populations.get(region.path)
+        size = size or _in_column(region, counts.array)
         parts = [found.get(part, 0.0) for part in hierarchy.parts(name)]
         only_parts = len(region.streams) <= sum(
             len(hierarchy.regions[p].streams) for p in hierarchy.parts(name)
@@ -83,6 +85,13 @@ def assign_populations(
         if size or (parts and all(parts) and only_parts):
             found[name] = size or sum(parts)
     return found
+
+
+def _in_column(region: Region, array: CountArray) -> float:
+    """The sum over the groups whose counts are used, unless each gives the whole place's; 0 if not given."""
+    own = (at for at in region.streams if array.streams[at].path == region.path)
+    sizes = [array.populations[at] for at in own if at in array.populations]
+    return sizes[0] if len(set(sizes)) == 1 else sum(sizes)
 
 
 def _checked(size: object, written: str | None = None) -> float:

@@ -56,7 +56,8 @@ def sorted_out(
 ) -> tuple[list[Region], list[Region], list[Region]]:
     """The places listed inside another, as its totals, its parts, and subtotals of those parts."""
     inside = [part for part in inside if not OF_WHICH.within(part.path[-1])] or inside
-    totals = [part for part in inside if len(inside) > 1 and _is_total(part, inside, matrix)]
+    totals = [part for part in inside if len(inside) > 1 and _is_total(part, inside, matrix, rate)]
+    totals.sort(key=lambda total: 0 if rate else -total.size(sizes))
     parts = [part for part in inside if part not in totals]
     apart = [] if rate else _groups_of_countries(parts) or _named_subtotals(parts, sizes)
     while not rate:
@@ -105,14 +106,23 @@ def _sum_of_the_rest(regions: list[Region], matrix: Floats, sizes: list[float]) 
     return [largest] if telling and enough and agree(largest.streams, rest, matrix, 0.001) else []
 
 
-def _is_total(part: Region, siblings: list[Region], matrix: Floats) -> bool:
+def _is_total(part: Region, siblings: list[Region], matrix: Floats, rate: bool) -> bool:
     if is_total(part.path[-1]):
-        return not all(is_total(other.path[-1]) for other in siblings)
+        places = [other for other in siblings if not is_total(other.path[-1])]
+        outright = rate or bool(_SUBTOTAL.within(part.path[-1]))
+        return bool(places) and (outright or not _is_outnumbered(part, places, matrix))
     if part.path[-2:-1] != part.path[-1:]:
         return False
     return agree(
         part.streams, [at for other in siblings if other is not part for at in other.streams], matrix, 0.1
     )
+
+
+def _is_outnumbered(region: Region, others: list[Region], matrix: Floats) -> bool:
+    """A total is no smaller than its parts, but a place that only sounds like one, as Somme does, may be."""
+    own = add_up(matrix[list(region.streams)], False)
+    excesses = (add_up(matrix[list(other.streams)], False) * 0.9 - own for other in others)
+    return any(np.nansum(excess) > 0 for excess in excesses)
 
 
 def rough_totals(apart: list[Region], root: Region, sizes: list[float]) -> list[Region]:

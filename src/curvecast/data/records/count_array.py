@@ -32,6 +32,7 @@ class CountArray:
 
     additive: versions are dates of report, before which a count was zero; none comes within `delay` days.
     dimensions: the headings of the streams' strata. unreported: the streams that mark a count as missing.
+    populations: by stream, where the file has a column of them.
     periods: where counts do not each cover one step, these take the place of the records' slots.
     """
 
@@ -42,7 +43,7 @@ class CountArray:
     records: pd.DataFrame
     tally: bool
     aliases: dict[str, Path]
-    populations: dict[Path, float]
+    populations: dict[int, float]
     defects: tuple[Defect, ...]
     notes: tuple[Note, ...]
     additive: bool = False
@@ -174,24 +175,17 @@ def build_count_array(
         additive=additive,
         delay=delay,
         aliases={code: path for part in measure.parts for code, path in part.aliases.items()},
-        populations={path: size for part in measure.parts for path, size in _populations(part).items()},
+        populations={streams[s]: size for part in measure.parts for s, size in _populations(part).items()},
         defects=(*defects, *(replace(d, stream=d.stream % len(streams)) for d in (*strays, *conflicts))),
         notes=tuple(dict.fromkeys([*notes, *nested, *early, *repeats])),
     )
 
 
-def _populations(part: Entries) -> dict[Path, float]:
-    """Each place's first population; of its subgroups', the sum, or that of their total."""
+def _populations(part: Entries) -> dict[Stream, float]:
+    """The first that each stream has."""
     if part.populations is None:
         return {}
     cells = part.populations.cells
     sizes = parse_numbers(cells.texts, usual=part.decimal).values[cells.codes]
-    found: dict[Path, list[float]] = {}
-    for stream, size in pd.Series(sizes).groupby(part.stream).first().dropna().items():
-        found.setdefault(part.streams[stream].path, []).append(size)
-    return {path: _whole(sizes) for path, sizes in found.items() if min(sizes) > 0}
-
-
-def _whole(sizes: list[float]) -> float:
-    largest = max(sizes)
-    return largest if min(sizes) == largest or abs(sum(sizes) - 2 * largest) < 0.02 * largest else sum(sizes)
+    firsts = pd.Series(sizes).groupby(part.stream).first()
+    return {part.streams[stream]: size for stream, size in firsts.items() if size > 0}

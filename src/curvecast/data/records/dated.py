@@ -134,7 +134,7 @@ def _number_notes(part: Entries, numbers: Numbers, dated: Flags) -> Iterator[Not
     if numbers.annotated and len(
         found := np.flatnonzero(np.isin(part.values.codes, numbers.annotated) & dated)
     ):
-        cells = join_few(_cell(part, int(at), part.values.at(at)) for at in found[:9])
+        cells = join_few(_cell(part.rows[at], part.values.at(at)) for at in found[:9])
         yield Note(
             "warning",
             "annotated",
@@ -157,15 +157,15 @@ def _worth_listing(faulty: Flags, stream: Ints, days: Floats) -> list[int]:
 def _describe(message: str, part: Entries, at: int) -> tuple[Text, Text]:
     """The fault in full, and in brief."""
     cells = {"date": part.dates.at(at)[:_SHOWN], "value": part.values.at(at)[:_SHOWN]}
-    brief = _cell(part, at, cells["date" if message == _NOT_A_DATE else "value"])
+    brief = _cell(part.rows[at], cells["date" if message == _NOT_A_DATE else "value"])
     if UNSAVED in cells.values():
         where = msg("{place}, row {row}, has no value.", place=part.place, row=part.rows[at])
         return sentences(where, msg(SAVE_FORMULAS)), brief
     return msg(message, place=part.place, row=part.rows[at], **cells), brief
 
 
-def _cell(part: Entries, at: int, text: str) -> Text:
-    return msg("row {row} (“{text}”)", row=int(part.rows[at]), text=text[:_SHOWN])
+def _cell(row: int, text: str) -> Text:
+    return msg("row {row} (“{text}”)", row=int(row), text=text[:_SHOWN])
 
 
 def _is_summary(part: Entries, at: int, values: Floats, dated: Flags) -> bool:
@@ -222,9 +222,4 @@ def _stray(rows: pd.DataFrame, when: float, place: Text) -> Defect:
         row=int(stray.row),
         date=day(written),
     )
-    return Defect(
-        int(stray.stream),
-        stray.day,
-        message,
-        msg("row {row} (“{text}”)", row=int(stray.row), text=str(written)),
-    )
+    return Defect(int(stray.stream), stray.day, message, _cell(stray.row, str(written)))

@@ -26,6 +26,8 @@ def plain(text: str) -> str:
     """Lower-case words without accents or punctuation: "newCases_Été" gives "new cases ete"."""
     bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
     bare = re.sub("/ ?(?=10?[, .]?000)", " per ", bare).replace("‰", "%")
+    # Without their signs, <65 and 65+ would be one label.
+    bare = re.sub(r"[>≥]=? ?(?=\d)", " over ", re.sub(r"[<≤]=? ?(?=\d)", " under ", bare))
     spaced = re.sub(
         r"(?<=[a-z])(?=[A-Z])|(?<=tion|lity|vity|ence)(?=rates?\b)", " ", unicodedata.normalize("NFC", bare)
     )

@@ -89,7 +89,7 @@ AMOUNT = Words(
     "数量 數量 人数 人數 例数 数值 數值 件数 数 數 值 例 人",
 )
 TOTAL = Words(
-    r"totals? totale[sn]? totaal subtotal grand sum summe suma somme all overall world worldwide global "
+    r"totals? totale[sn]? totaal subtotal grand(?!$) sum summe suma somme all overall world worldwide global "
     r"national bundesweit combined nationwide countrywide statewide citywide "
     r"gesamt\w* insgesamt alle ensemble tous todos ambos toplam "
     r"razem итого всего",

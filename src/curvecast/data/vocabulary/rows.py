@@ -64,6 +64,11 @@ PLACES = (
         "区 區 县 縣 街道 乡镇 鄉鎮",
     ),
 )
+#: Places of no fixed level.
+SITE = Words(
+    r"sites? facility plant wwtp sewershed catchment station (?:org|organi[sz]ation)_?unit\w* standort",
+    "机构 哨点 监测点",
+)
 
 
 def place_level(header: str) -> int | None:

@@ -5,25 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from curvecast.core.errors import bad_input
 from curvecast.core.messages import join_few
-from curvecast.data.places.names import country_names
+from curvecast.data.places.names import US_AREAS, country_names
 from curvecast.data.vocabulary import plain
 
-#: By FIPS code: the postal abbreviation and the name.
-_STATES = (
-    "01 AL Alabama,02 AK Alaska,04 AZ Arizona,05 AR Arkansas,06 CA California,08 CO Colorado,"
-    "09 CT Connecticut,10 DE Delaware,11 DC District of Columbia,12 FL Florida,13 GA Georgia,15 HI Hawaii,"
-    "16 ID Idaho,17 IL Illinois,18 IN Indiana,19 IA Iowa,20 KS Kansas,21 KY Kentucky,22 LA Louisiana,"
-    "23 ME Maine,24 MD Maryland,25 MA Massachusetts,26 MI Michigan,27 MN Minnesota,28 MS Mississippi,"
-    "29 MO Missouri,30 MT Montana,31 NE Nebraska,32 NV Nevada,33 NH New Hampshire,34 NJ New Jersey,"
-    "35 NM New Mexico,36 NY New York,37 NC North Carolina,38 ND North Dakota,39 OH Ohio,40 OK Oklahoma,"
-    "41 OR Oregon,42 PA Pennsylvania,44 RI Rhode Island,45 SC South Carolina,46 SD South Dakota,"
-    "47 TN Tennessee,48 TX Texas,49 UT Utah,50 VT Vermont,51 VA Virginia,53 WA Washington,"
-    "54 WV West Virginia,55 WI Wisconsin,56 WY Wyoming,60 AS American Samoa,66 GU Guam,"
-    "69 MP Northern Mariana Islands,72 PR Puerto Rico,78 VI Virgin Islands"
-)
-_STATE_NAMES = [(name, entry[:2]) for entry in _STATES.split(",") for name in entry.split(" ", 2)[1:]]
+_STATE_NAMES = [(name, code) for code, names in US_AREAS.items() for name in names]
 #: What the US CDC's hubs ask for. Of the territories, their national count includes Puerto Rico alone.
-CDC_LOCATIONS = ("US", *dict.fromkeys(code for _, code in _STATE_NAMES if code < "60" or code == "72"))
+CDC_LOCATIONS = ("US", *(code for code in US_AREAS if code < "60" or code == "72"))
 
 
 def match_locations(
@@ -67,7 +54,7 @@ def national(allowed: Sequence[str]) -> str | None:
 
 
 def _usual_names(allowed: set[str]) -> Iterator[tuple[str, str]]:
-    if "US" in allowed or allowed <= {code for _, code in _STATE_NAMES}:
+    if "US" in allowed or allowed <= US_AREAS.keys():
         yield from _STATE_NAMES
     for code in sorted(allowed & country_names().keys()):
         yield from _country(code)

@@ -1,0 +1,28 @@
+"""Give a finished forecast another title, unit or levels to watch, none of which bears on its numbers."""
+
+from dataclasses import replace
+from typing import Unpack
+
+from curvecast.api.bulletin.options import ForecastOptions, split_options
+from curvecast.api.commands.forecast import ForecastResult
+from curvecast.evaluation.thresholds import threshold
+from curvecast.report.forecast.findings import RegionFindings
+
+RETOUCHED = ("title", "unit", "threshold")
+
+
+def retouched(result: ForecastResult, **options: Unpack[ForecastOptions]) -> ForecastResult:
+    """What `curvecast.forecast` would have given with these `RETOUCHED` options too."""
+    bulletin, findings = split_options(options)[0], result._findings
+
+    def region(found: RegionFindings) -> RegionFindings:
+        chances = tuple(threshold(found.forecast, level) for level in bulletin.thresholds)
+        return replace(found, thresholds=chances, unit=bulletin.unit)
+
+    findings = replace(
+        findings,
+        title=bulletin.title,
+        regions=tuple(map(region, findings.regions)),
+        overall=findings.overall and region(findings.overall),
+    )
+    return replace(result, _findings=findings, _settings={**result._settings, **options})

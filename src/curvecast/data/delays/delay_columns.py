@@ -1,0 +1,100 @@
+"""Reporting triangles that give each count's delay, in a column or across their headings."""
+
+import re
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from curvecast.core.arrays import Floats
+from curvecast.core.steps import DAYS, Step, shift
+from curvecast.data import vocabulary as words
+from curvecast.data.cells.numbers import parse_numbers
+from curvecast.data.files.grid import Cells
+from curvecast.data.layout.fields import Field, Sheet, label_fields
+from curvecast.data.layout.header import Content
+from curvecast.data.layout.timeline import dated_fields
+from curvecast.data.options import Reading
+
+_DELAY = words.Words(r"delay lag verzug retraso atraso", "延迟 延遲 滞后")
+_HEADING = re.compile(
+    r"(?:(?:d|delay|lag|value|w|延迟|滞后) ?)?(?:over )?(\d{1,3}) ?(?:d|w|days?|weeks?|天|周)?"
+)
+_LONGEST_DELAY = 999
+
+
+def with_report_dates(sheet: Sheet, reading: Reading) -> Sheet:
+    """A triangle of delays as one that gives dates of report; any other sheet as it is."""
+    headed = _headed_by_delays(sheet)
+    if not (headed or any(map(_is_delay, sheet.fields))) or len(dated := dated_fields(sheet)) != 1:
+        return sheet
+    long, days = sheet, np.floor(sheet.days(dated[0], reading))
+    if headed and _is_triangle(headed, days):
+        long, days = _stacked(sheet, headed, dated[0]), np.tile(days, len(headed))
+    delay = next(filter(_is_delay, long.fields), None)
+    if delay is None or len(np.unique(days[np.isfinite(days)])) == np.isfinite(days).sum():
+        return sheet
+    steps, step = np.maximum(_numbers(delay), 0), _unit(delay.name, days)
+    moments = {(d, s) for d, s in zip(days, steps, strict=True) if np.isfinite(d + s)}
+    spelt = {(d, s): str(shift(date.fromordinal(int(d)), step, int(s))) for d, s in moments}
+    report = Cells.from_texts(spelt.get(pair, "") for pair in zip(days, steps, strict=True))
+    when = long.require(dated[0].name)
+    rest = [field for field in long.fields if field not in (when, delay)]
+    reference = replace(when, header=(*when.header, "(reference)"))
+    return replace(long, fields=(reference, Field(("report date",), report), *rest))
+
+
+def _numbers(field: Field) -> Floats:
+    return parse_numbers(field.cells.texts).values[field.cells.codes]
+
+
+def _is_delay(field: Field) -> bool:
+    if not _DELAY.within(field.name) or words.NOT_A_COUNT.within(field.name) or words.role_of(field.name):
+        return False
+    values = np.unique(_numbers(field))
+    values = values[np.isfinite(values)]
+    whole = (values % 1 == 0).all() and (abs(values) <= _LONGEST_DELAY).all()
+    return bool(field.content == Content.NUMBER and whole and len(values) > 1)
+
+
+def _unit(name: str, days: Floats) -> Step:
+    """What delays are counted in: the unit that their heading names, or else the dates' own spacing."""
+    if re.search(r"days?\b|天", words.plain(name)):
+        return "day"
+    gaps = np.diff(np.unique(days[np.isfinite(days)]))
+    gap = gaps.min() if len(gaps) else 1
+    return "month" if gap >= 0.9 * DAYS["month"] else "week" if gap >= 7 else "day"
+
+
+def _headed_by_delays(sheet: Sheet) -> dict[int, Field]:
+    """The columns headed d0, d1, d2 and so on, shortest delay first; none unless they make such a run."""
+    found = [(delay, f) for f in sheet.fields if (delay := _delay_in(f.name)) is not None]
+    delays = sorted(delay for delay, _ in found)
+    if len(delays) < 3 or delays[0] > 1 or delays != list(range(delays[0], delays[0] + len(delays))):
+        return {}
+    return dict(sorted(found, key=lambda pair: pair[0]))
+
+
+def _delay_in(heading: str) -> int | None:
+    """A last column may hold all longer delays, as ">80d" does, and is given the least of them."""
+    found = _HEADING.fullmatch(words.plain(heading))
+    return int(found[1]) + bool(re.search(">(?!=)", heading)) if found else None
+
+
+def _is_triangle(headed: dict[int, Field], days: Floats) -> bool:
+    """Whether the cells still to be reported are blank, as they would not be under ages or codes."""
+    filled = np.column_stack([np.isfinite(_numbers(field) + days) for field in headed.values()])
+    if not filled[:, 0].any():
+        return False
+    steps = np.round((days - np.nanmax(days)) / DAYS[_unit("", days)])
+    reports = np.where(filled, steps[:, None] + np.array(list(headed)), -np.inf)
+    return bool(reports.max() == reports[:, 0].max() and filled[:, 1].any())
+
+
+def _stacked(sheet: Sheet, headed: dict[int, Field], when: Field) -> Sheet:
+    """Other numbers beside the delays, such as a row's total, are left out."""
+    labels = [f for f in sheet.fields if f is when or (f.is_label and f not in headed.values())]
+    stacked = sheet.repeated(labels, len(headed))
+    delay = label_fields({"delay": list(map(str, headed))}, len(sheet.rows))
+    texts = np.concatenate([field.cells.texts[field.cells.codes] for field in headed.values()])
+    return replace(stacked, fields=(*stacked.fields, *delay, Field(("count",), Cells.from_texts(texts))))

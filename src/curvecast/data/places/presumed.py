@@ -1,0 +1,56 @@
+"""Regions that nothing in the file shows to be places. They could be diseases whose names we do not know."""
+
+import re
+from collections.abc import Iterator
+
+from curvecast.core.messages import join_few, msg
+from curvecast.core.notes import Note
+from curvecast.data import vocabulary as words
+from curvecast.data.options import Reading
+from curvecast.data.places.hierarchy import Hierarchy
+from curvecast.data.places.matching import is_state
+
+_IN_NAMES = words.Words(
+    r"(?:north|south)?_(?:east|west)(?:ern)?(?!_nile) (?:north|south)(?:ern)? central cent(?:re|er) "
+    r"nord sud norte sur urban rural zone hospital clinic school lab(?:oratory)?",
+    "[东西南北中]部 医院 学校",
+)
+_CODE = re.compile(r"[A-Z]{1,3}|[A-Z]{0,3}\d{3,}|\d+|[A-Z]{2}-\w+")
+_SAMPLE = 50
+
+
+def are_presumed(hierarchy: Hierarchy, reading: Reading) -> bool:
+    """Whether neither the user, a total in the file, a heading nor their names say that they are places."""
+    told = reading.region_column or not all(map(words.is_total, reading.regions))
+    if told or len(hierarchy.usual) < 2 or not hierarchy.regions[hierarchy.whole].summed:
+        return False
+    if any(_names_place(heading) or words.IDENTIFIER.within(heading) for heading in hierarchy.headings):
+        return False
+    names = hierarchy.usual[:_SAMPLE]
+    return 2 * sum(bool(_CODE.fullmatch(n) or _names_place(n) or is_state(n)) for n in names) < len(names)
+
+
+def presumption(hierarchy: Hierarchy, reading: Reading, rate: bool) -> Iterator[Note]:
+    """A column's labels get no total unasked, since --region-column can vouch for them. Headings do."""
+    if not are_presumed(hierarchy, reading):
+        return
+    names = join_few(hierarchy.usual, 4)
+    if hierarchy.headings and not reading.regions:
+        text = msg(
+            "“{name}” is read as regions ({names}), but they could be diseases, so they are not added up. "
+            "If they are places, name it with --region-column.",
+            name=hierarchy.headings[0],
+            names=names,
+        )
+        yield Note("reading", "presumed_regions", text)
+    else:
+        text = msg(
+            "These are read as regions, which a total adds up: {names}. "
+            "If they are different diseases or measures, choose one with --region.",
+            names=names,
+        )
+        yield Note("reading" if rate else "warning", "presumed_regions", text)
+
+
+def _names_place(text: str) -> bool:
+    return words.place_level(text) is not None or bool(words.SITE.within(text) or _IN_NAMES.within(text))

@@ -1,7 +1,6 @@
 """The forecast, the nowcast and Rt. Each calls one public function and shows its report."""
 
 from pathlib import Path
-from typing import Any
 
 import streamlit as st
 
@@ -12,12 +11,11 @@ from curvecast.app.downloads import file_stem, offer, offer_forecast
 from curvecast.app.retouching import RETOUCHED, retouched
 from curvecast.app.saved import ATTACHED
 from curvecast.app.sources import is_upload
-from curvecast.app.widgets import literally, remembered
+from curvecast.app.widgets import literally
 from curvecast.app.wording import LABELS
 from curvecast.app.work import TIMINGS, Work
 from curvecast.core.i18n import join, tr, trn
 
-_OWN = ("horizon", "map", *RETOUCHED)
 #: The command line may have saved these, and they have no control.
 _OTHERS = tuple(
     name
@@ -45,17 +43,17 @@ def show_forecast(work: Work) -> None:
     if others := controls.given(*_OTHERS):
         listed = join(f"{name} = {value}" for name, value in others.items())
         st.caption(literally(tr("The saved settings also say: {settings}.", settings=listed)))
-    compared = ("previous",) if controls.held.get("compare") else ()
-    result = work.run(_forecast, *_OWN, *TIMINGS, *_OTHERS, *compared)
+    result = forecast_of(work)
     files = {name: Path(path) for name, path in controls.given(*ATTACHED).items() if is_upload(path)}
     offer_forecast(result, file_stem(read, work.source, tr("forecast")), files)
     st.iframe(result.html())
 
 
-def _forecast(source: str, **options: Any) -> ForecastResult:
+def forecast_of(work: Work) -> ForecastResult:
     """The slow part is remembered by itself, so that a new title does not run it again."""
-    touches = {name: options.pop(name) for name in RETOUCHED if name in options}
-    return retouched(remembered(curvecast.forecast, source, options), **touches)
+    compared = ("previous",) if work.controls.held.get("compare") else ()
+    result = work.run(curvecast.forecast, "horizon", "map", *TIMINGS, *_OTHERS, *compared)
+    return retouched(result, **work.controls.given(*RETOUCHED))
 
 
 def show_nowcast(work: Work) -> None:

@@ -74,32 +74,46 @@ def documented(heading, directive):
     return (f"\n## {heading}\n" if heading else "") + f"\n```{{eval-rst}}\n.. {directive}\n```\n"
 
 
-def printed(command, language="text"):
+def printed(command):
     os.environ["COLUMNS"] = "84"
     with redirect_stdout(io.StringIO()) as output:
         if run([*command.split(), "--lang", "en"]):
             raise RuntimeError(f"curvecast {command} failed")
-    return f"```{{code-block}} {language}\n:class: printed\n\n{output.getvalue()}```\n"
+    return output.getvalue()
+
+
+def fenced(command, language="text"):
+    return f"\n```{language}\n{printed(command)}```\n"
 
 
 def commands(_):
-    return (
-        "\n" + printed("--help") + "".join(f"\n## {name}\n\n{printed(f'{name} --help')}" for name in COMMANDS)
-    )
+    return fenced("--help") + "".join(f"\n## {name}\n{fenced(f'{name} --help')}" for name in COMMANDS)
 
 
-def model_files(_):
-    return "\n## The models' files\n" + "".join(
-        f"\n### {name}\n\n{printed(f'models {name}', 'toml')}" for name in NAMES
-    )
+def models(_):
+    listed = re.findall(r"^  (\S+) +(.+)", printed("models"), re.MULTILINE)
+    rows = "".join(f"| `{name}` | {about} |\n" for name, about in listed)
+    files = "".join(f"\n### {name}\n{fenced(f'models {name}', 'toml')}" for name in NAMES)
+    return f"\n## Every model\n\n| Name | About |\n|---|---|\n{rows}{files}"
 
 
-GENERATED = {"docs/catalogue": model_files, "docs/index": menu, "docs/api": api, "docs/commands": commands}
+def diseases(_):
+    """A heading for each disease, and a list of its figures."""
+    headed = re.sub(r"^(?=\S.*\n  )", "### ", printed("diseases"), flags=re.MULTILINE)
+    return "\n" + headed.replace("\n  ", "\n- ")
+
+
+GENERATED = {
+    "docs/index": menu,
+    "docs/api": api,
+    "docs/commands": commands,
+    "docs/catalogue": models,
+    "docs/rt": diseases,
+}
 
 
 def complete(_, page, source):
     text = re.sub(r'^```(\w+) title="(.+)"$', r"```{code-block} \1\n:caption: \2\n", source[0], flags=re.M)
-    text = re.sub(r"<!-- On the site: curvecast (.+) -->", lambda found: printed(found[1]), text)
     source[0] = text + (GENERATED[page](text) if page in GENERATED else "")
 
 

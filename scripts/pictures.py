@@ -11,6 +11,7 @@ import shutil
 import socket
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -80,6 +81,9 @@ def app_pictures(browser):
                     forecast_the_example(tab)
                 yield name, tab.screenshot()
         finally:
+            app.terminate()  # Lets it remove its temporary folders.
+            with suppress(subprocess.TimeoutExpired):
+                app.wait(20)
             app.kill()
 
 

@@ -6,7 +6,6 @@ from curvecast.core.i18n import tr
 from curvecast.core.messages import Text, current_language
 from curvecast.core.notes import Note
 from curvecast.core.regions import in_region
-from curvecast.data.layout.measures import UNNAMED
 from curvecast.data.places.names import province_names
 
 _MODELS = {
@@ -53,6 +52,8 @@ def model_name(model: str) -> str:
 
 def measure_name(target: str) -> str:
     """The user's own header, but for one that the file never gave and the commonest English ones."""
+    from curvecast.data.layout.measures import UNNAMED  # It brings pandas, which --help does without.
+
     if target == UNNAMED:
         return tr("case counts")
     return _MEASURES.get(target.lower().replace("_", " "), target) if _is_chinese() else target

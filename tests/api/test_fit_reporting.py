@@ -7,6 +7,9 @@ import pandas as pd
 import pytest
 
 import curvecast
+from curvecast.api.fit_rates import rate_scale
+from curvecast.inference.compartmental.setup.settings import FitSettings
+from curvecast.inference.logistic_seir import template
 
 WEEKS = pd.date_range("2023-10-07", periods=26, freq="7D")
 PER_CENT = (0.4 + 6 * np.exp(-(((np.arange(26) - 15) / 4.5) ** 2))) * np.resize([1.03, 0.97, 1], 26)
@@ -34,6 +37,13 @@ def test_a_rate_peaks_where_it_did_in_any_unit_and_has_no_total():
         np.testing.assert_allclose(result.tables["fitted"].observed, PER_CENT * unit)
     assert "at about 0.0" in repr(share) and "total" not in repr(share).split("Quantity")[0]
     assert share._page.answer[0].startswith("This is a rate")
+
+
+def test_a_model_that_is_built_from_a_curve_is_no_users_own():
+    assert (
+        rate_scale([curvecast.inspect(rate(0.01), kind="rate")._series[0]], template(), FitSettings())
+        == 10_000
+    )
 
 
 def test_a_population_that_is_set_keeps_a_rates_unit():

@@ -11,6 +11,7 @@ from curvecast.core.messages import msg, sentences
 from curvecast.core.notes import Note
 from curvecast.core.reporting import Present
 from curvecast.core.series import Series
+from curvecast.ensemble.registry import descriptions
 from curvecast.inference.compartmental.setup.settings import FitSettings
 from curvecast.inference.fitted import Fitted, Trace
 from curvecast.inference.landmarks import Size
@@ -25,9 +26,11 @@ def rate_scale(series: Sequence[Series], model: Model | None, settings: FitSetti
 
     A user's own model, or a population that is set, has chosen the unit already.
     """
-    system = model and system_of(model)
-    if system and (not system.catalogued or system.roles.population in settings.fixed):
-        return 1.0
+    if model is not None:
+        system = system_of(model)
+        is_own = not (system.catalogued or model.name in descriptions())
+        if is_own or system.roles.population in settings.fixed:
+            return 1.0
     positive = [each.values[each.values > 0] for each in series if each.is_rate]
     least = min((np.quantile(values, 0.9) for values in positive if len(values)), default=_ENOUGH)
     return float(10 ** max(math.ceil(math.log10(_ENOUGH / least)), 0))

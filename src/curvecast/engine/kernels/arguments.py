@@ -13,6 +13,8 @@ Whole = NDArray[np.int64]
 LANES = 8
 #: The routines, by their place among the addresses. All from STEPS on make up one step.
 START, OPENING, CLOSING, STEPS = range(4)
+#: The columns of a table of flows. Only the particle filter's has the last.
+RATE, MOVED, SOURCE, TARGET, CHANCE = range(5)
 
 
 class Schedule(NamedTuple):

@@ -7,8 +7,6 @@ from curvecast.engine.kernels.arguments import Whole
 
 #: How a series is read: as reports of single events, or as a flow's sum, a stock's level or a stock's rise.
 EVENTS, SUM, LEVEL, RISE = range(4)
-#: The columns of a flow's entry.
-RATE, MOVED, SOURCE, TARGET, CHANCE = range(5)
 #: What is noted of each period, before each series' expected count.
 LOG_LIKELIHOOD, INFECTED, EXPECTED = range(3)
 

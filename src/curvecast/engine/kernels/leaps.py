@@ -10,8 +10,8 @@ import math
 
 from curvecast.core.arrays import Floats
 from curvecast.engine.compiler.routines import OUTSIDE
-from curvecast.engine.kernels.arguments import Whole
-from curvecast.engine.kernels.filter_arguments import CHANCE, MOVED, RATE, SOURCE, TARGET, Block, Census
+from curvecast.engine.kernels.arguments import CHANCE, MOVED, RATE, SOURCE, TARGET, Whole
+from curvecast.engine.kernels.filter_arguments import Block, Census
 from curvecast.engine.kernels.jit import fused, subroutine
 from curvecast.engine.kernels.lane_draws import Lanes, binomials, gammas
 from curvecast.engine.kernels.lane_maths import log_ratio

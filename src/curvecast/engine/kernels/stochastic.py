@@ -11,7 +11,19 @@ import numpy as np
 
 from curvecast.core.arrays import Floats
 from curvecast.engine.compiler.memory_layout import LEFT, STATUS
-from curvecast.engine.kernels.arguments import CLOSING, OPENING, Batch, Mixing, Reactions, Schedule, Whole
+from curvecast.engine.kernels.arguments import (
+    CLOSING,
+    MOVED,
+    OPENING,
+    RATE,
+    SOURCE,
+    TARGET,
+    Batch,
+    Mixing,
+    Reactions,
+    Schedule,
+    Whole,
+)
 from curvecast.engine.kernels.deterministic import clear, prepare, run_routine, run_step, stop
 from curvecast.engine.kernels.jit import Kernel, helper
 from curvecast.engine.kernels.random_numbers import Generator, binomial, poisson, restart, uniform
@@ -23,7 +35,6 @@ _TURNOVER, _FEWEST_EVENTS = 0.25, 10
 _MOST_STEPS_A_DAY = 200_000
 #: Above this, floating-point numbers no longer count whole people.
 _MOST_EVENTS = 1e15
-_RATE, _MOVED, _SOURCE, _TARGET = range(4)
 #: The scratch space has a row for each place of the sheet, and one last row for the outside.
 _COUNT, _LEAVING, _ARRIVING = range(3)
 
@@ -116,13 +127,13 @@ def _tally(places: Whole, flows: Whole, sheet: Floats, scratch: Floats) -> float
         scratch[place, _LEAVING] = scratch[place, _ARRIVING] = 0
     events = 0.0
     for flow in flows:
-        rate = sheet[flow[_RATE], 0]
+        rate = sheet[flow[RATE], 0]
         if rate < 0:
             return float(rate)
-        if flow[_SOURCE] >= 0 and sheet[flow[_SOURCE], 0] <= 0 and math.isfinite(rate):
-            rate = sheet[flow[_RATE], 0] = 0
-        scratch[flow[_SOURCE], _LEAVING] += rate
-        scratch[flow[_TARGET], _ARRIVING] += rate
+        if flow[SOURCE] >= 0 and sheet[flow[SOURCE], 0] <= 0 and math.isfinite(rate):
+            rate = sheet[flow[RATE], 0] = 0
+        scratch[flow[SOURCE], _LEAVING] += rate
+        scratch[flow[TARGET], _ARRIVING] += rate
         events += rate
     return events
 
@@ -150,7 +161,7 @@ def _one_event(flows: Whole, sheet: Floats, generator: Generator, events: float,
         return limit
     pick = uniform(generator) * events
     for flow in flows:
-        pick -= sheet[flow[_RATE], 0]
+        pick -= sheet[flow[RATE], 0]
         if pick < 0:
             _move(flow, sheet, 1.0)
             break
@@ -173,7 +184,7 @@ def _leap(
         # From here on, what the people who are still to be dealt out stand for.
         scratch[place, _LEAVING] = max(scratch[place, _COUNT], length * scratch[place, _LEAVING])
     for flow in flows:
-        source, expected = flow[_SOURCE], length * sheet[flow[_RATE], 0]
+        source, expected = flow[SOURCE], length * sheet[flow[RATE], 0]
         if expected > 0 and source < 0:
             _move(flow, sheet, poisson(generator, expected))
         elif expected > 0:
@@ -187,8 +198,8 @@ def _leap(
 
 @helper
 def _move(flow: Whole, sheet: Floats, people: float) -> None:
-    sheet[flow[_MOVED], 0] += people
-    if flow[_SOURCE] >= 0:
-        sheet[flow[_SOURCE], 0] -= people
-    if flow[_TARGET] >= 0:
-        sheet[flow[_TARGET], 0] += people
+    sheet[flow[MOVED], 0] += people
+    if flow[SOURCE] >= 0:
+        sheet[flow[SOURCE], 0] -= people
+    if flow[TARGET] >= 0:
+        sheet[flow[TARGET], 0] += people

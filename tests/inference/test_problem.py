@@ -40,7 +40,7 @@ def test_scores_and_values_convert_both_ways_within_the_bounds(low, ratio, prior
     scale = Scale((Unknown("a", low, low * ratio, prior),))
     [value], _ = scale.values(np.array([score]))
     assert low <= value <= low * ratio
-    assert scale.point(np.array([value])) == pytest.approx([score], abs=1e-4)
+    assert scale.points(np.array([value])) == pytest.approx([score], abs=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -92,6 +92,11 @@ class ParticleFilter:
         self._mixing, self._machine = make_mixing(layout), machine_for(layout, "leap", BLOCK)
         self._census = self._make_census(layout)
 
+    @property
+    def alive_until(self) -> int:
+        """The last day on which somebody must be infected, for the later counts to be possible."""
+        return self._census.alive_until
+
     def run(
         self,
         values: ArrayLike,
@@ -181,7 +186,7 @@ class ParticleFilter:
         exits = [
             pace([f.name for f in system.flows if f.source == name], [name]) for name in system.compartments
         ]
-        fastest = np.max(exits, axis=0) + pace(system.roles.infections, system.roles.infected)
+        fastest = np.max(exits, axis=0) + pace(system.roles.new_infections, system.roles.infected)
         wanted = np.nan_to_num(fastest.max(axis=1, initial=0)) / _TURNOVER
         return np.asarray(finer * np.ceil(wanted).clip(_FEWEST_STEPS, _MOST_STEPS), np.int64)
 

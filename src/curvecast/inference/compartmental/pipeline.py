@@ -10,6 +10,7 @@ from curvecast.core.notes import Note
 from curvecast.core.series import Series
 from curvecast.inference.compartmental.likelihood.problem import ModelProblem
 from curvecast.inference.compartmental.methods.choice import METHODS, Answer
+from curvecast.inference.compartmental.methods.imputation import Nowcasts, imputed, nowcast_carried
 from curvecast.inference.compartmental.methods.search import search
 from curvecast.inference.compartmental.results import assumptions, derived, diagnostics
 from curvecast.inference.compartmental.results.chance import chance_matters
@@ -30,6 +31,7 @@ def fit_model(
     rng: np.random.Generator,
     *,
     measures: Mapping[str, Series] | None = None,
+    nowcasts: Nowcasts | None = None,
     draws: int = DRAWS,
     may_change: bool | None = None,
 ) -> Fit:
@@ -37,6 +39,7 @@ def fit_model(
 
     With transmission "auto", it changes smoothly if the data clearly ask for that and it `may_change`.
     By default it may in a catalogue model, and a user's own is fitted as written.
+    `nowcasts` are draws of the last counts, where those are a nowcast's median.
     """
     if settings.method == "descent":
         settings = replace(settings, observation="least-squares", weekdays=False)
@@ -48,6 +51,9 @@ def fit_model(
     may_change = system_of(model).catalogued if may_change is None else may_change
     solution = search(problem, settings, may_change and settings.method != "descent", timing.rates, rng)
     answer = METHODS[settings.method](solution, settings, draws, rng)
+    if nowcasts and solution.problem.size:
+        drawn = imputed(solution, answer.draws, nowcasts, rng)
+        answer = replace(answer, draws=drawn, assumptions=(*answer.assumptions, nowcast_carried()))
     fit = timing.carried(assemble(solution.problem, answer), solution.problem, rng)
     estimates, at_bounds = diagnostics.parameter_estimates(solution, answer.best, fit.draws)
     estimates += derived.stage_estimates(fit)
@@ -75,7 +81,7 @@ def fit_model(
             else [Note("warning", "nothing-fitted", assumptions.nothing_to_fit(model))]
         ),
     )
-    if by_chance or borrows_rates(fit, settings) or derived.turnover_unknown(fit):
+    if by_chance or rests_on_assumptions(fit, settings):
         numbers = [replace(each, determined=False) for each in numbers]
     return replace(
         fit,
@@ -109,8 +115,6 @@ def assemble(problem: ModelProblem, answer: Answer) -> Fit:
     )
 
 
-def borrows_rates(fit: Fit, settings: FitSettings) -> bool:
-    """Whether it holds a rate that is the catalogue's, on which neither the data nor the user had a say."""
-    system = system_of(fit.template)
-    held = set(fit.assumed) - set(settings.fixed) - {system.roles.population, *fit.timed}
-    return system.catalogued and not held.isdisjoint(system.parameters)
+def rests_on_assumptions(fit: Fit, settings: FitSettings) -> bool:
+    """Whether R0 and Rt depend on rates that neither the counts nor the user can vouch for."""
+    return bool(assumptions.borrowed_rates(fit, settings)) or derived.turnover_unknown(fit)

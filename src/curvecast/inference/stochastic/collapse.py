@@ -1,11 +1,13 @@
 """Say on which date the particle filter loses the counts, and why."""
 
+from dataclasses import replace
 from datetime import timedelta
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from curvecast.core.errors import CurvecastError
+from curvecast.core.arrays import Floats
+from curvecast.core.errors import CurvecastError, bad_input
 from curvecast.core.formats import count, day, number
 from curvecast.core.messages import Text, msg, sentences
 from curvecast.core.notes import Note
@@ -17,6 +19,8 @@ from curvecast.inference.stochastic.walkers import Estimator
 _STICKY_VARIANCE, HOPELESS_VARIANCE = 4.0, 16.0
 #: Stands for the log likelihood of a period that is impossible.
 _LOWEST = -1000
+#: Cases after a gap are another outbreak's if infection lasts through it with less than this chance.
+_LEAST_SURVIVAL = 1e-3
 
 
 def collapsed(estimator: Estimator, trial: Filtered) -> CurvecastError:
@@ -31,6 +35,32 @@ def collapsed(estimator: Estimator, trial: Filtered) -> CurvecastError:
         particles=count(estimator.particles),
     )
     return CurvecastError(sentences(said, _why(estimator.posterior, trial, period, failures[:, period])))
+
+
+def refuse_second_outbreak(estimator: Estimator, points: Floats) -> None:
+    """Refuse a gap that infection would hardly last through, even at `points` that were fitted to it.
+
+    The filter could get through with enough particles, but only by bending every estimate.
+    """
+    posterior = estimator.posterior
+    counts = posterior.filter.counts
+    quiet = ~(counts.values > 0).any(axis=1) & (counts.ends <= posterior.filter.alive_until)
+    gaps = np.flatnonzero(np.diff(quiet, prepend=False, append=False)).reshape(-1, 2)
+    gaps = gaps[counts.ends[gaps[:, 0]] > posterior.first_case]
+    if not len(gaps):
+        return
+    first, end = gaps[np.diff(gaps).argmax()]
+    # A generator of its own leaves the fit's random numbers as they are without this check.
+    trial = replace(estimator, rng=np.random.default_rng(0)).filtered(points)
+    passed = np.isfinite(trial.by_period[:, :first]).all(axis=1)
+    if passed.any() and np.median(trial.infected[passed, first:end].prod(axis=1)) < _LEAST_SURVIVAL:
+        raise bad_input(
+            "No case is counted from {first} to {last}, and infection would hardly last through that unseen. "
+            "Fit one outbreak at a time with --since and --until, or give the model a flow that brings "
+            "infection in from outside.",
+            first=_date(posterior, first),
+            last=_date(posterior, end - 1),
+        )
 
 
 def strain(estimator: Estimator, trial: Filtered, variance: float) -> list[Note]:
@@ -53,7 +83,7 @@ def _date(posterior: Posterior, period: int) -> Text:
     return day(posterior.problem.start + timedelta(int(posterior.filter.counts.ends[period])))
 
 
-def _why(posterior: Posterior, trial: Filtered, period: int, passes: Any) -> Text:
+def _why(posterior: Posterior, trial: Filtered, period: int, passes: NDArray[np.bool_]) -> Text:
     counts, expected = posterior.filter.counts.values, np.median(trial.expected[passes, period], axis=0)
     alive = np.median(trial.infected[passes, period])
     if posterior.filter.system.roles.infected and alive < 0.5 and (counts[period:] > 0).any():

@@ -2,16 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
 from curvecast.core.errors import CurvecastError, bad_input
 from curvecast.core.series import Series
-from curvecast.inference.compartmental.methods.multistart import CLEARLY_BETTER, Solution, solve
-from curvecast.inference.compartmental.methods.posterior import Effort
+from curvecast.inference.compartmental.methods.imputation import Nowcasts, nowcast_carried
+from curvecast.inference.compartmental.methods.multistart import Solution, solve
+from curvecast.inference.compartmental.methods.posterior import Effort, Mode
 from curvecast.inference.compartmental.methods.search import search
-from curvecast.inference.compartmental.pipeline import DRAWS, borrows_rates
+from curvecast.inference.compartmental.pipeline import DRAWS, rests_on_assumptions
 from curvecast.inference.compartmental.results import assumptions
+from curvecast.inference.compartmental.results.score import weekday_parameters
 from curvecast.inference.compartmental.setup.alignment import prepare
 from curvecast.inference.compartmental.setup.settings import FitSettings
 from curvecast.inference.compartmental.setup.time_varying import TimeVarying
@@ -21,8 +24,9 @@ from curvecast.inference.stochastic import introduction, results
 from curvecast.inference.stochastic.chains import Chains, sample
 from curvecast.inference.stochastic.collapse import strain
 from curvecast.inference.stochastic.fit import Histories, StochasticFit
+from curvecast.inference.stochastic.imputation import Part, imputed, paths_of
 from curvecast.inference.stochastic.posterior import Posterior
-from curvecast.inference.stochastic.walkers import Estimator
+from curvecast.inference.stochastic.walkers import Estimator, Walkers
 from curvecast.inference.stochastic.warm_up import Warm, warm_up
 from curvecast.models.model import Model, system_of
 
@@ -39,6 +43,7 @@ def fit_by_chance(
     rng: np.random.Generator,
     *,
     measures: Mapping[str, Series] | None = None,
+    nowcasts: Nowcasts | None = None,
     cores: int = 1,
 ) -> StochasticFit:
     """As `fit_model`, whose ordinary fit is only the first guess here."""
@@ -52,20 +57,20 @@ def fit_by_chance(
     problem, setup = prepare(timing.model(model), targets, measures or {}, settings)
     if not problem.size and not leads:
         raise CurvecastError(assumptions.nothing_to_fit(model))
-    warm: Warm | None = None
-    for guess in _accounts(
-        search(problem, settings, system_of(model).catalogued, timing.rates, rng), settings, rng
-    ):
-        fitted = [each for each in guess.problem.comparisons if each.fitted]
+    ordinary = search(problem, settings, system_of(model).catalogued, timing.rates, rng)
+    candidates = []
+    for guess in _accounts(ordinary, settings, rng):
+        fitted = guess.problem.fitted
         fitted = introduction.with_earlier_zeros(fitted, targets) if leads else fitted
-        found = warm_up(Posterior(guess.problem, fitted, timing, leads, cores), guess.mode, rng)
-        if warm is None or found.log_evidence > warm.log_evidence + CLEARLY_BETTER:
-            warm = found
-    assert warm is not None
+        candidates.append((Posterior(guess.problem, fitted, timing, leads, cores), guess.mode))
+    warm = _best_account(candidates, rng)
     strained = strain(warm.estimator, warm.trial, warm.variance)
     chains = sample(warm)
-    fit = results.described(_assemble(warm.estimator, chains), warm.estimator, chains, warm.variance)
-    if borrows_rates(fit, settings):
+    median = Part(warm.estimator, chains.kept)
+    parts = imputed(median, nowcasts) if nowcasts else [median]
+    pooled = replace(chains, kept=Walkers.joined([part.walkers for part in parts]))
+    fit = results.described(_assemble(warm.estimator, pooled, parts), warm.estimator, pooled, warm.variance)
+    if rests_on_assumptions(fit, settings):
         fit = replace(fit, derived=tuple(replace(each, determined=False) for each in fit.derived))
     notes = (*strained, *fit.notes, *setup.notes, *timing.notes)
     return replace(
@@ -76,6 +81,7 @@ def fit_by_chance(
             *fit.assumptions,
             *assumptions.assumptions(fit, settings),
             *setup.assumptions,
+            *([nowcast_carried()] if nowcasts else []),
         ),
         notes=tuple(replace(note, region=fit.series.region) for note in (*notes, *assumptions.stand_in(fit))),
     )
@@ -89,15 +95,28 @@ def _accounts(ordinary: Solution, settings: FitSettings, rng: np.random.Generato
     return [solve(replace(ordinary.problem, change=TimeVarying.none()), Effort(), rng), ordinary]
 
 
-def _assemble(estimator: Estimator, chains: Chains) -> StochasticFit:
+def _best_account(candidates: Sequence[tuple[Posterior, Mode]], rng: np.random.Generator) -> Warm:
+    """The first that no later one clearly beats. One that the filter cannot get through drops out."""
+    found, failures = [], []
+    for posterior, mode in candidates:
+        try:
+            found.append(warm_up(posterior, mode, rng))
+        except CurvecastError as error:
+            failures.append(error)
+    if not found:
+        raise failures[0]
+    return reduce(lambda best, richer: richer if richer.beats(best) else best, found)
+
+
+def _assemble(estimator: Estimator, chains: Chains, parts: list[Part]) -> StochasticFit:
     """A fit that can be run but says nothing about itself yet."""
     posterior, rng = estimator.posterior, estimator.rng
     problem, timing = posterior.problem, posterior.timing
-    numbers = estimator.paths(chains.kept[:1]).size
+    numbers = paths_of(parts, chains.kept[:1]).size
     chosen = chains.thinned(int(np.clip(_MOST_KEPT // numbers, _FEWEST_DRAWS, DRAWS)), rng)
     system = system_of(problem.model)
     rows = np.cumsum([len(system.compartments), len(system.flows)]) * len(system.strata.cells)
-    people, moved, expected = np.split(estimator.paths(chosen), rows, axis=1)
+    people, moved, expected = np.split(paths_of(parts, chosen), rows, axis=1)
     draws = Histories(**vars(posterior.draws(chosen.points)), paths=np.hstack([people, moved]))
     middle = {
         name: np.median(each, axis=0)[None]
@@ -135,4 +154,5 @@ def _score(estimator: Estimator, chains: Chains) -> Score:
     again = estimator.filtered(np.tile(top, (2 * _SCORED_REPEATS, 1)), _FINER).log_likelihood
     highest = np.logaddexp.reduce(again) - np.log(len(again))
     counts = int(np.isfinite(posterior.filter.counts.values).sum())
-    return Score(float(highest), len(posterior.names) - bool(posterior.timed), counts)
+    parameters = len(posterior.names) - bool(posterior.timed) + weekday_parameters(posterior.comparisons)
+    return Score(float(highest), parameters, counts)

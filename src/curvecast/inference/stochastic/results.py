@@ -81,7 +81,7 @@ def summarise_by_chance(fit: StochasticFit) -> Fitted:
         paths = _reproduction(fit, range(fit.days + 1))
         courses.insert(0, Trajectory("Rt", fit.start, *map(frozen, np.nanquantile(paths, LEVELS, axis=0))))
     traces = tuple(_trace(fit, comparison, past, len(trace.best)) for comparison, past, trace in pairs)
-    return replace(fitted, traces=traces, courses=tuple(courses), findings=fit.findings)
+    return replace(fitted, traces=traces, courses=tuple(courses), findings=(*fit.findings, *fitted.findings))
 
 
 def band(fit: StochasticFit, draws: Histories, comparison: Comparison, steps: int) -> Floats:

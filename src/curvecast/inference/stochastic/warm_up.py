@@ -14,8 +14,9 @@ from curvecast.core.arrays import Floats
 from curvecast.core.messages import msg
 from curvecast.engine.kernels.lane_draws import BLOCK
 from curvecast.engine.particle_filter import Filtered
+from curvecast.inference.compartmental.methods.multistart import CLEARLY_BETTER
 from curvecast.inference.compartmental.methods.posterior import Mode
-from curvecast.inference.stochastic.collapse import HOPELESS_VARIANCE, collapsed
+from curvecast.inference.stochastic.collapse import HOPELESS_VARIANCE, collapsed, refuse_second_outbreak
 from curvecast.inference.stochastic.effort import Meter
 from curvecast.inference.stochastic.posterior import Posterior
 from curvecast.inference.stochastic.proposals import Proposal
@@ -46,19 +47,37 @@ class Warm:
         """Of the estimated log likelihood."""
         return _variance(self.trial)
 
+    def beats(self, other: "Warm") -> bool:
+        return self.log_evidence > other.log_evidence + CLEARLY_BETTER
+
 
 def warm_up(posterior: Posterior, mode: Mode, rng: np.random.Generator) -> Warm:
     """Start with one block of particles, and once more with enough if that was far too few."""
     estimator, guess = Estimator(posterior, BLOCK, rng), _first_guess(mode, len(posterior.names))
     while True:
         estimator, walkers = _first_walkers(estimator, guess)
-        walkers, evidence = _temper(estimator, guess, walkers)
+        walkers, evidence = _temper(estimator, guess, walkers, _MOST_WORK)
+        refuse_second_outbreak(estimator, walkers.points[:: len(walkers) // _TESTED_POINTS // _REPEATS])
         tuned, trial = _tuned(estimator, walkers.points)
         settled = tuned.particles <= 4 * estimator.particles or posterior.work > _MOST_WORK
         if settled or _variance(trial) > HOPELESS_VARIANCE:
             return Warm(tuned, walkers.points, evidence, trial)
         found = Proposal.fitted(walkers.points, rng)
         estimator, guess = tuned, replace(found, scales=2 * found.scales)
+
+
+def followed(estimator: Estimator, points: Floats, share: float) -> Walkers:
+    """Lead `points` from the posterior of slightly other counts to this one, with a `share` of the budget."""
+    found = Proposal.fitted(points, estimator.rng)
+    guess = replace(found, scales=2 * found.scales)
+    walkers = estimator(guess.draw(_population(guess), estimator.rng))
+    if np.isfinite(walkers.log_likelihood).sum() < _FEWEST_ALIVE:
+        return walkers[:0]
+    return _temper(estimator, guess, walkers, share * _MOST_WORK)[0]
+
+
+def _population(guess: Proposal) -> int:
+    return int(_POINTS + _POINTS_AN_UNKNOWN * guess.centres.shape[1])
 
 
 def _first_guess(mode: Mode, size: int) -> Proposal:
@@ -73,7 +92,7 @@ def _first_guess(mode: Mode, size: int) -> Proposal:
 
 def _first_walkers(estimator: Estimator, guess: Proposal) -> tuple[Estimator, Walkers]:
     """With more particles, until enough points can give the counts at all."""
-    points = guess.draw(_POINTS + _POINTS_AN_UNKNOWN * guess.centres.shape[1], estimator.rng)
+    points = guess.draw(_population(guess), estimator.rng)
     while np.isfinite((walkers := estimator(points)).log_likelihood).sum() < _FEWEST_ALIVE:
         trial = estimator.filtered(points)
         if (most := _most_particles(trial)) <= estimator.particles:
@@ -82,7 +101,7 @@ def _first_walkers(estimator: Estimator, guess: Proposal) -> tuple[Estimator, Wa
     return estimator, walkers
 
 
-def _temper(estimator: Estimator, guess: Proposal, walkers: Walkers) -> tuple[Walkers, float]:
+def _temper(estimator: Estimator, guess: Proposal, walkers: Walkers, budget: float) -> tuple[Walkers, float]:
     """Move from `guess` to the posterior in stages that each keep half the effective points."""
     rng, count, heat, evidence = estimator.rng, len(walkers), 0.0, 0.0
 
@@ -96,7 +115,7 @@ def _temper(estimator: Estimator, guess: Proposal, walkers: Walkers) -> tuple[Wa
     for stage in range(1, _MOST_STAGES + 1):
         gains = gain(walkers)
         rise = _rise(gains[np.isfinite(gains)], 1 - heat)
-        if stage == _MOST_STAGES or estimator.posterior.work > _MOST_WORK:
+        if stage == _MOST_STAGES or estimator.posterior.work > budget:
             rise = 1 - heat
         weights = np.exp(rise * (gains - gains.max()))
         heat, evidence = heat + rise, evidence + rise * gains.max() + np.log(weights.mean())

@@ -15,7 +15,6 @@ from curvecast.inference.compartmental.setup.outputs import Comparison
 from curvecast.inference.compartmental.setup.priors import Scale
 from curvecast.inference.compartmental.setup.settings import ObservationName
 from curvecast.inference.compartmental.setup.time_varying import TimeVarying
-from curvecast.inference.optimiser import Rows
 from curvecast.models.model import Model, system_of
 
 
@@ -45,8 +44,12 @@ class ModelProblem:
         return [system_of(self.model).index(each.name) for each in self.scale.unknowns]
 
     @cached_property
+    def fitted(self) -> list[Comparison]:
+        return [each for each in self.comparisons if each.fitted]
+
+    @cached_property
     def likelihood(self) -> Likelihood:
-        counts = [each.by_report(each.series.values[steps]) for each, steps, _ in self._fitted]
+        counts = [each.counts for each in self.fitted]
         owners = np.repeat(np.arange(len(counts)), [len(part) for part in counts])
         return Likelihood(OBSERVATIONS[self.observation], np.concatenate(counts), owners)
 
@@ -54,9 +57,17 @@ class ModelProblem:
         """The unknowns' own part of `points`, and the scores of the change."""
         return points[..., : len(self.columns)], points[..., len(self.columns) :]
 
+    def points_of(self, values: Floats, scores: Floats) -> Floats:
+        """The points that have these `values[row, unknown]`, and `scores` of the change."""
+        return np.hstack([self.scale.points(values), scores])
+
     def expected(self, points: Floats) -> Floats:
         own, scores = self.split(points)
-        inputs = self._inputs(self.scale.values(own)[0])
+        return self.expected_at(self.scale.values(own)[0], scores)
+
+    def expected_at(self, values: Floats, scores: Floats) -> Floats:
+        """The expected counts for the unknowns' own `values`."""
+        inputs = self._inputs(values)
         runs = self._solver.run(inputs, daily=self.change.daily(system_of(self.model), inputs, scores))
         return self._at_counts(runs.values).clip(0)
 
@@ -96,22 +107,13 @@ class ModelProblem:
     def _at_counts(self, daily: Floats) -> Floats:
         """From `daily[..., recorded series, day]` to the steps that have counts."""
         parts = [
-            each.by_report(
-                each.at_steps(daily[..., self._record.index(each.output), :], self.start, steps) * rhythm
-            )
-            for each, steps, rhythm in self._fitted
+            each.at_counts(daily[..., self._record.index(each.output), :], self.start) for each in self.fitted
         ]
         return np.concatenate(parts, axis=-1)
 
     @cached_property
-    def _fitted(self) -> list[tuple[Comparison, Rows, Floats]]:
-        """Each fitted comparison, with its known steps and their weekday factors."""
-        known = [(each, each.known_steps) for each in self.comparisons if each.fitted]
-        return [(each, steps, each.rhythm(steps)) for each, steps in known]
-
-    @cached_property
     def _record(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(each.output for each in self.comparisons if each.fitted))
+        return tuple(dict.fromkeys(each.output for each in self.fitted))
 
     @cached_property
     def _solver(self) -> Solver:

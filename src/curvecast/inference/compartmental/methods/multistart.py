@@ -17,6 +17,8 @@ from curvecast.models.model import system_of
 
 #: The gain in log evidence that a more elaborate account of the data must bring.
 CLEARLY_BETTER = 5.0
+#: A search that starts at a bound, where the scale is flat, could not leave it.
+_START_MARGIN = 0.005
 MOST_STAGES, _SHORTEST_STAGE, _DATES_TRIED = 3, 4, 10
 
 
@@ -35,7 +37,7 @@ def solve(
     """Search from the model's own values, from random ones, and from the values of a solution `near`."""
     candidates = np.zeros((effort.tried + 1, problem.size))
     own, _ = problem.split(candidates)
-    own[0] = problem.scale.point(problem.values[problem.columns])
+    own[0] = problem.scale.points(problem.values[problem.columns], _START_MARGIN)
     own[1:] = rng.standard_normal(own[1:].shape)
     starts = best_starts(problem, candidates, effort.starts)
     if near is not None:

@@ -17,6 +17,7 @@ from curvecast.inference.compartmental.setup.parameter_roles import recovery_par
 from curvecast.inference.compartmental.setup.priors import Scale, Unknown
 from curvecast.inference.compartmental.setup.settings import FitSettings
 from curvecast.inference.compartmental.setup.time_varying import TimeVarying
+from curvecast.inference.compartmental.setup.timings import stage_rates
 from curvecast.models.inputs import Prior
 from curvecast.models.model import system_of
 from curvecast.models.system import TRANSMISSION
@@ -27,7 +28,7 @@ _SHORTEST_CHANGING = 12
 _RUN_OUT = 0.3
 #: The gain in log evidence for which day 0 is moved by a step.
 _OTHER_DAY_ZERO = 1.0
-#: How far a stock's rate of recovery may lie from the catalogue's: the standard deviation of its logarithm,
+#: How far the rates behind a stock may lie from the catalogue's: the standard deviation of its logarithm,
 #: and the furthest multiple.
 _RECOVERY_SPREAD, _RECOVERY_LEEWAY = 1.0, 30
 
@@ -56,8 +57,10 @@ def search(
     asked = asked or bool(timed and _runs_out(steady))
     accounts = [smooth] if asked else [steady, smooth]
     if recovery := None if settings.vary else _recovery(problem, settings):
-        # A rate that the counts reject is no better a guide to day 0 than to any other day.
-        freed = steady.problem if recovery in timed else _with_unknown(steady.problem, recovery)
+        # A rate that the counts reject is no guide to day 0, and then nor are the other stages' rates.
+        doubted = dict.fromkeys([recovery, *stage_rates(problem.model)])
+        unchosen = [name for name in doubted if name not in (*timed, *settings.fixed)]
+        freed = reduce(_with_unknown, unchosen, steady.problem)
         if not asked and freed is not steady.problem:
             accounts.insert(1, solve(freed, effort, rng, steady))
         accounts.append(_smoothed(freed, (*names, recovery), steady, rng))

@@ -38,7 +38,7 @@ def _comparisons(fit: Fit) -> Sequence[Text]:
             start=day(fit.start),
         )
     ]
-    if any((each.weekdays != 1).any() for each in fit.comparisons):
+    if any(each.has_rhythm for each in fit.comparisons):
         said.append(msg("Some weekdays report more than others, and go on doing so."))
     return said
 
@@ -100,11 +100,17 @@ def _weekly_inflows(fit: Fit, settings: FitSettings) -> Sequence[Text]:
     ]
 
 
-def _borrowed(fit: Fit, settings: FitSettings) -> Sequence[Text]:
+def borrowed_rates(fit: Fit, settings: FitSettings) -> list[str]:
+    """Those that are the catalogue's, on which neither the data nor the user had a say."""
     system = system_of(fit.template)
-    held = [name for name in fit.assumed if name.partition("@")[0] in system.parameters]
-    held = [name for name in held if name not in (*fit.timed, system.roles.population, *settings.fixed)]
-    if not (system.catalogued and held):
+    rates = [
+        name for name in fit.assumed if system.catalogued and name.partition("@")[0] in system.parameters
+    ]
+    return [name for name in rates if name not in (*fit.timed, system.roles.population, *settings.fixed)]
+
+
+def _borrowed(fit: Fit, settings: FitSettings) -> Sequence[Text]:
+    if not (held := borrowed_rates(fit, settings)):
         return []
     said = msg(
         "These are assumed, and the catalogue's values are for COVID-19: {values}. R0 and the final size "

@@ -5,6 +5,8 @@ transmission with a variance of 2 / n: half from who is infected, and half from 
 Carrying those changes through the model and the linearised fit shows how far chance would move the estimates.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from curvecast.core.arrays import Floats
@@ -18,10 +20,10 @@ from curvecast.inference.compartmental.methods.multistart import Solution
 from curvecast.inference.compartmental.results.derived import affordable
 from curvecast.inference.compartmental.results.diagnostics import LOOSENED
 from curvecast.inference.compartmental.results.fit import Fit
+from curvecast.inference.compartmental.setup.outputs import Comparison
 from curvecast.models.model import system_of
 from curvecast.models.system import TRANSMISSION
 
-CODE = "chance-matters"
 #: Intervals that should be this many times wider hold the truth four times in five, and not nine in ten.
 _WIDER = 1.3
 #: Chance that moves an estimate by under the first share of it changes no decision; by the second, it may.
@@ -32,13 +34,13 @@ _STRETCHES, _NUDGE = 48, 1e-3
 def chance_matters(fit: Fit, solution: Solution) -> list[Note]:
     """A warning if it would to R0, or to the fitted rates of a model that has no R0."""
     system, mode = system_of(fit.template), solution.mode
-    if not (system.roles.new_infections and solution.problem.size):
+    if not (system.roles.new_infections and solution.problem.size) or fit.series.is_rate:
         return []
     with np.errstate(all="ignore"):
         variance = mode.likelihood.observation.variance(mode.expected, mode.spreads[mode.likelihood.owners])
         # Every count has its full weight, since residuals that come in runs are just what chance leaves.
         weighted, slopes = (mode.slopes / variance).T, _log_slopes(fit, solution)
-        information, pulls = mode.slopes @ weighted, _swings(fit) @ weighted
+        information, pulls = mode.slopes @ weighted, _swings(fit, solution.problem.fitted) @ weighted
         by_chance, claimed = np.transpose(
             [_variances(information, prior, pulls, slopes) for prior in (1, LOOSENED**-2.0)], (1, 0, 2)
         )
@@ -51,7 +53,7 @@ def chance_matters(fit: Fit, solution: Solution) -> list[Note]:
         "leaves it out, so R0 and the rates may well lie outside their intervals. Add --stochastic to "
         "include it."
     )
-    return [Note("warning", CODE, said)]
+    return [Note("warning", "chance-matters", said)]
 
 
 def _variances(information: Floats, prior: float, pulls: Floats, slopes: Floats) -> tuple[Floats, Floats]:
@@ -61,12 +63,9 @@ def _variances(information: Floats, prior: float, pulls: Floats, slopes: Floats)
     return ((pulls @ responses) ** 2).sum(axis=0), (slopes * responses).sum(axis=0)
 
 
-def _swings(fit: Fit) -> Floats:
+def _swings(fit: Fit, fitted: Sequence[Comparison]) -> Floats:
     """What a standard deviation of chance in each stretch of days adds to each count."""
-    infections, fitted = (
-        system_of(fit.template).roles.new_infections,
-        [e for e in fit.comparisons if e.fitted],
-    )
+    infections = system_of(fit.template).roles.new_infections
     edges = np.unique(np.linspace(0, fit.days, _STRETCHES + 1).round())
     # The first run is left as it is.
     nudge = Change(TRANSMISSION, np.append(0, edges[:-1]), np.append(0, edges[1:]), 1 + _NUDGE)
@@ -74,14 +73,7 @@ def _swings(fit: Fit) -> Floats:
     record = tuple(dict.fromkeys([*infections, *(each.output for each in fitted)]))
     runs = Solver(fit.template, fit.days, record, start=fit.start).run(values, daily=daily, changes=[nudge])
     infected = np.diff(runs.sum_of(infections)[0].cumsum()[edges.astype(int)])
-    counts = np.hstack(
-        [
-            each.by_report(
-                each.at_steps(runs[each.output], fit.start, each.known_steps) * each.rhythm(each.known_steps)
-            )
-            for each in fitted
-        ]
-    )
+    counts = np.hstack([each.at_counts(runs[each.output], fit.start) for each in fitted])
     return np.asarray((counts[1:] - counts[0]) / _NUDGE * np.sqrt(2 / infected.clip(1e-3))[:, None])
 
 

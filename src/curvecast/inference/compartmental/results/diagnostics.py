@@ -113,8 +113,7 @@ def misfit(solution: Solution, *, widened: bool) -> Iterator[Note]:
         warning = msg("The search ended before it settled, so a better fit may exist. Try fewer free values.")
         yield Note("warning", "not-converged", warning)
     residuals, _ = mode.likelihood.residuals(mode.expected, mode.spreads)
-    fitted = [each for each in problem.comparisons if each.fitted]
-    for comparison, part in zip(fitted, mode.likelihood.parts, strict=True):
+    for comparison, part in zip(problem.fitted, mode.likelihood.parts, strict=True):
         target = comparison.series.target
         if strays(mode.likelihood.counts[part], mode.expected[part], residuals[part], 7 // comparison.width):
             yield poor_fit(target)

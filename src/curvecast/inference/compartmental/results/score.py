@@ -1,29 +1,32 @@
 """The log likelihood of a compartmental fit, and how many parameters it has spent."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from curvecast.inference.compartmental.methods.multistart import Solution
 from curvecast.inference.compartmental.results.fit import Fit
+from curvecast.inference.compartmental.setup.outputs import Comparison
 from curvecast.inference.compartmental.setup.settings import FitSettings
 from curvecast.inference.information import Score
 
 
 def score_of(fit: Fit, solution: Solution, settings: FitSettings) -> Score | None:
     """At the estimates that are reported. None if the model cannot be run with them."""
-    likelihood, fitted = solution.problem.likelihood, [each for each in fit.comparisons if each.fitted]
-    expected = [
-        each.by_report(
-            fit.expected(fit.best, each, len(each.series))[0, each.known_steps]
-            * each.rhythm(each.known_steps)
-        )
-        for each in fitted
-    ]
-    total = float(likelihood.log_density(np.concatenate(expected), fit.best.spreads[0]).sum())
-    spreads = len(fitted) * (fit.observation != "poisson")
-    weekdays = 6 * sum(bool((each.weekdays != 1).any()) for each in fitted)
+    problem, best = solution.problem, fit.best
+    expected = problem.expected_at(best.learned[:, : len(problem.columns)], best.scores)
+    total = float(problem.likelihood.log_density(expected[0], best.spreads[0]).sum())
+    spreads = len(problem.fitted) * (fit.observation != "poisson")
     dates_found = 0 if settings.stages else len(fit.change.stages)
-    spent = len(solution.problem.scale.unknowns) + _change_parameters(solution) + dates_found
-    return Score(total, spent + spreads + weekdays, len(likelihood.counts)) if np.isfinite(total) else None
+    spent = (
+        len(problem.columns) + _change_parameters(solution) + dates_found + weekday_parameters(problem.fitted)
+    )
+    return Score(total, spent + spreads, len(problem.likelihood.counts)) if np.isfinite(total) else None
+
+
+def weekday_parameters(fitted: Sequence[Comparison]) -> int:
+    """The seven factors of a weekly rhythm average 1."""
+    return 6 * sum(each.has_rhythm for each in fitted)
 
 
 def _change_parameters(solution: Solution) -> float:

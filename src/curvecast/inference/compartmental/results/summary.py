@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from curvecast.core.arrays import Floats, frozen
-from curvecast.core.messages import msg
+from curvecast.core.messages import Text, msg
 from curvecast.core.notes import Note
 from curvecast.inference.compartmental.results.derived import (
     courses,
@@ -53,6 +53,7 @@ def summarise(fit: Fit) -> Fitted:
         assumptions=(*fit.assumptions, held),
         notes=(*fit.notes, *_before_the_peak(fit, marks), *_uncounted(fit, marks), *_ran_out(fit)),
         score=fit.score,
+        findings=_r0_unknown(fit),
         doubted=tuple(name for name in fit.assumed if name in fit.bounds),
     )
 
@@ -154,6 +155,18 @@ def _uncounted(fit: Fit, marks: Landmarks | None) -> list[Note]:
     return [Note("warning", "inflow-unseen", warning, fit.series.region)]
 
 
+def _r0_unknown(fit: Fit) -> tuple[Text, ...]:
+    unsure = any(each.name == "R0" and not each.determined for each in fit.derived)
+    if not (unsure and only_stocks(fit) and system_of(fit.template).catalogued):
+        return ()
+    said = msg(
+        "“{target}” cannot tell R0, because it does not show how long people are latent and infectious. "
+        "Another model may fit as well and give an R0 far outside this interval, so do not quote it.",
+        target=fit.series.target,
+    )
+    return (said,)
+
+
 def _ran_out(fit: Fit) -> list[Note]:
     """A fitted population can stand in for control measures, and then inflates R0."""
     system = system_of(fit.template)
@@ -171,7 +184,7 @@ def _ran_out(fit: Fit) -> list[Note]:
 
 
 def _weekdays(target: Comparison) -> list[Listing]:
-    if (target.weekdays == 1).all():
+    if not target.has_rhythm:
         return []
     names = (
         msg("Monday"),

@@ -62,14 +62,30 @@ class Comparison:
         first = start + timedelta(0 if self.reading == "level" else self.width)
         return replace(self, series=self.series.since(first))
 
-    @property
+    @cached_property
     def known_steps(self) -> Rows:
         """The steps whose counts are fitted."""
         return self.skipped + np.flatnonzero(self.series.values[self.skipped :] >= 0)
 
-    def by_report(self, values: Floats) -> Floats:
-        """Add up `values[..., known step]` over the steps that one count covers."""
+    @property
+    def counts(self) -> Floats:
+        """Those that are fitted. One that covers several steps stands once."""
+        return self._by_report(self.series.values[self.known_steps])
+
+    def at_counts(self, daily: Floats, start: date) -> Floats:
+        """Turn `daily[..., day]`, from day 0 on `start`, into what is expected of each of `counts`."""
+        return self._by_report(self.at_steps(daily, start, self.known_steps) * self._known_rhythm)
+
+    @property
+    def has_rhythm(self) -> bool:
+        return bool((self.weekdays != 1).any())
+
+    def _by_report(self, values: Floats) -> Floats:
         return np.add.reduceat(values, self._report_starts, axis=-1) if self.series.joined else values
+
+    @cached_property
+    def _known_rhythm(self) -> Floats:
+        return self.rhythm(self.known_steps)
 
     @cached_property
     def _report_starts(self) -> Rows:

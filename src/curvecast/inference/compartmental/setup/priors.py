@@ -56,13 +56,13 @@ class Scale:
         values = np.where(logged, np.exp(values * logged), values).clip(*self.bounds)
         return values, np.where(logged, values, 1) * steepness
 
-    def point(self, values: Floats) -> Floats:
-        """The point that gives `values`, moved in from any bound."""
-        _, spread, _, first, last = self._table
-        pairs = zip(self.unknowns, values.clip(*self.bounds), strict=True)
-        inner = np.sign(spread) * [each.belief.score(value) for each, value in pairs]
-        shares = (ndtr(inner) - first) / (last - first)
-        return np.linalg.solve(self.mixing.T, ndtri(np.nan_to_num(shares).clip(0.005, 0.995)))
+    def points(self, values: Floats, margin: float = 1e-9) -> Floats:
+        """The points that give `values`, each kept this share of its prior away from its bounds."""
+        centre, spread, logged, first, last = self._table
+        inside = values.clip(*self.bounds)
+        inner = (np.where(logged, np.log(inside.clip(1e-300)), inside) - centre) / spread
+        shares = np.nan_to_num((ndtr(inner) - first) / (last - first))
+        return np.linalg.solve(self.mixing.T, ndtri(shares.clip(margin, 1 - margin)).T).T
 
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:

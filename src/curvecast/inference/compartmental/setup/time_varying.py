@@ -11,6 +11,8 @@ from curvecast.models.system import TRANSMISSION, System
 #: The usual change in the logarithm of transmission over a week, and at the start of a stage.
 WEEKLY_CHANGE, _STAGE_CHANGE = 0.2, 0.8
 _MOST_KNOTS = 60
+#: No model can be run with such a factor, and a larger one could overflow.
+_HIGHEST_LOG = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,8 @@ class TimeVarying:
     def factors(self, scores: Floats) -> dict[str, Floats]:
         """What each name is multiplied by, as `[row, day]`."""
         sizes = self.sizes(scores)[0].reshape(len(scores), len(self.names), len(self.basis))
-        return {name: np.exp(sizes[:, place] @ self.basis) for place, name in enumerate(self.names)}
+        logs = {name: sizes[:, place] @ self.basis for place, name in enumerate(self.names)}
+        return {name: np.exp(np.minimum(path, _HIGHEST_LOG)) for name, path in logs.items()}
 
     def daily(self, system: System, values: Floats, scores: Floats) -> dict[str, Floats]:
         """Each name's value as `[row, day]`, where the model's inputs are `values[row, input]`."""

@@ -66,7 +66,12 @@ def rate_bounds(rate: float) -> tuple[float, float]:
 
 def is_general(model: Model) -> bool:
     """Whether this is one of the catalogue's models that are tied to no paper."""
-    return system_of(model).catalogued and model.name in _STAGES
+    return bool(stage_rates(model))
+
+
+def stage_rates(model: Model) -> tuple[str, ...]:
+    """The rates at which a general model's stages of infection are left; none for any other model."""
+    return _STAGES.get(model.name, ()) if system_of(model).catalogued else ()
 
 
 def generation_interval(fit: Fit) -> float:
@@ -113,11 +118,11 @@ def _with_columns(draws: Draws, values: list[float]) -> Draws:
 
 def _retimed(problem: ModelProblem, draws: Draws, rates: int, rng: np.random.Generator) -> Draws:
     """The last `rates` unknowns of `problem` are the rates of the stages, which all stretch alike."""
-    points = np.hstack([[problem.scale.point(row) for row in draws.learned], draws.scores])
+    points = problem.points_of(draws.learned, draws.scores)
     own = len(problem.columns)
     pinned = np.eye(problem.size)[:, own - rates : own] / _INTERVAL_SLACK
     scores = rng.permutation(ndtri((np.arange(len(draws)) + 0.5) / len(draws)))
-    counts = problem.linearised_in_values(draws.learned, draws.scores)[0]
+    counts = problem.expected_at(draws.learned, draws.scores)
     # A count is held no closer than it tells: to its Poisson error, or a share of itself.
     offset = 1 / _COUNT_SLACK
 

@@ -54,3 +54,11 @@ def test_a_series_that_opens_at_its_peak_is_one_wave():
 @given(st.integers(0, 10**6), st.sampled_from([0.2, 3, 30, 3000]))
 def test_chance_alone_makes_no_wave(seed, mean):
     assert find_waves(weekly(np.random.default_rng(seed).poisson(mean, 52))) == []
+
+
+@pytest.mark.parametrize("unit", [0.01, 1, 1000])
+def test_a_rate_has_the_same_waves_in_any_unit_and_is_not_put_per_head(unit):
+    values = unit * (1 + bump(20, 5) + bump(60, 3))
+    measure = compare_regions("ili", [Series("a", "ili", START, values, "week", "rate", population=1e6)])
+    assert [(wave.peak - START).days // 7 for wave in measure.courses[0].waves] == [20, 60]
+    assert not measure.per_head and np.isnan(measure.courses[0].per_100k)

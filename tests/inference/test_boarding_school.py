@@ -84,3 +84,12 @@ def test_a_stock_with_a_steady_rate_of_recovery_needs_no_change_over_time():
     result = curvecast.fit(counts, model="sir", population=20_000, **READING)
     assert not result._fit.change.size
     assert result.estimates.set_index("name").loc["R0", "value"] == pytest.approx(0.9 / 0.35, rel=0.03)
+
+
+def test_the_latent_period_gives_way_too_and_r0_is_said_to_be_beyond_a_stock():
+    """With COVID-19's five latent days, only an R0 of 40 could make the wave so fast."""
+    result = curvecast.fit(COUNTS, model="seir", population=763, **READING)
+    found = result.estimates.set_index("name")
+    assert 0.5 < 1 / found.loc["sigma", "value"] < 2 and found.loc["R0", "value"] < 10
+    assert not found.loc["R0", "determined"]
+    assert "“in_bed” cannot tell R0" in repr(result)

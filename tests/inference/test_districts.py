@@ -3,10 +3,12 @@ from datetime import date
 from itertools import combinations, pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import curvecast
 from curvecast.core.errors import CurvecastError
 from curvecast.core.series import Series
 from curvecast.inference.curves.districts import fitted_districts, severity_tiers
@@ -49,3 +51,10 @@ def test_tiers_are_the_best_split_by_brute_force(sizes):
 
 def test_equal_sizes_share_a_tier():
     assert severity_tiers(np.array([5.0, 90, 5, 90])) == [2, 1, 2, 1]
+
+
+def test_the_rates_of_regions_are_not_added_up():
+    dates, wave = pd.date_range("2022-01-01", periods=30), 5 * np.exp(-(((np.arange(30) - 15) / 5) ** 2))
+    table = pd.concat(pd.DataFrame({"date": dates, "region": name, "positive": wave}) for name in "ab")
+    result = curvecast.fit(table, model="gaussian", kind="rate", jobs=1)
+    assert set(result.tables["fitted"]["region"]) == {"a", "b"}

@@ -59,3 +59,12 @@ def test_scores_and_values_convert_both_ways_within_the_bounds(low, ratio, prior
 )
 def test_the_target_finds_its_output(model, target, kind, output, counts):
     assert usual_output(system_of(load_model(model)), counts([1, 2, 3], target, kind=kind)) == output
+
+
+def test_a_value_far_in_its_priors_tail_keeps_its_point():
+    scale, points = Scale((Unknown("a", 1, 100),)), np.array([[-4.0], [4.0]])
+    assert scale.points(scale.values(points)[0]) == pytest.approx(points, abs=1e-4)
+
+
+def test_wild_changes_over_time_do_not_overflow():
+    assert np.isfinite(TimeVarying.smooth(("beta",), 140).factors(np.full((1, 20), 9.0))["beta"]).all()

@@ -111,3 +111,8 @@ def test_a_population_that_was_given_is_not_asked_for():
     assert "How many of the 19,867,248 people" in fitted and "No population" not in fitted
     held = repr(curvecast.scenarios("example:us_influenza", set={"N": 1e6}, **options))
     assert "All 1,000,000 people" in held
+
+
+def test_the_usual_measure_is_enough_even_for_measles():
+    result = curvecast.scenarios("sir", set={"beta": 1.5, "N": 1e9})
+    assert result._what_if.scenarios[0].scenario.interventions[0].strength > 1 - 1 / 15

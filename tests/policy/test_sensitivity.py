@@ -76,3 +76,11 @@ def test_a_tie_for_first_place_is_said():
     assert "may matter as much" in str(curvecast.sensitivity("sir", outcome="r0", range=ranges))
     ranges["gamma"] = (0.099, 0.101)
     assert "may matter as much" not in str(curvecast.sensitivity("sir", outcome="r0", range=ranges))
+
+
+def test_a_range_of_strengths_is_that_factors_range_and_no_noise_in_the_others():
+    asked = {"start": 5, "range": {"gamma": (0.09, 0.11)}}
+    ranged, middle = (table("sir", 64, strength=each, **asked) for each in ("0.2:0.8", 0.5))
+    assert ranged.equals(middle)
+    ends = table("sir", 64, start=5, strength="0.2:0.8").loc["strength", ["low", "high"]]
+    assert list(ends) == pytest.approx([0.2, 0.8])

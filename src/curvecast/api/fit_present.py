@@ -1,4 +1,4 @@
-"""Fit to a nowcast, and widen the fit's intervals by what the nowcast leaves open."""
+"""Give a fit the doubt about a nowcast: as draws if it has draws of its own, and otherwise by refitting."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -14,16 +14,27 @@ from curvecast.core.messages import msg
 from curvecast.core.notes import Note
 from curvecast.core.reporting import Present
 from curvecast.core.series import Series
+from curvecast.inference.compartmental.methods.imputation import Nowcasts
 from curvecast.inference.fit_json import Entry
 from curvecast.inference.fitted import Fitted, Trace
 from curvecast.inference.landmarks import Landmarks
+from curvecast.nowcasting.forecasts import AS_REPORTED
 
 Fits = tuple[list[Entry], list[Note]]
 #: A nowcast whose ends are closer than this share of the last week adds nothing to a fit's own doubt.
 _SLIGHT = 0.1
 
 
-def fit_present(data: Dataset, found: Mapping[str, Present], fit: Callable[[Dataset], Fits]) -> Fits:
+def nowcast_draws(found: Mapping[str, Present]) -> Nowcasts:
+    """Of the incomplete regions. Counts that may be complete are taken so as often as in a forecast."""
+    nowcasts = {region: each.draws.copy() for region, each in found.items() if each.basis and each.draws.size}
+    for region, draws in nowcasts.items():
+        if found[region].in_doubt:
+            draws[: int(AS_REPORTED * len(draws))] = found[region].reported.values[-draws.shape[1] :]
+    return nowcasts
+
+
+def with_refits(data: Dataset, found: Mapping[str, Present], fit: Callable[[Dataset], Fits]) -> Fits:
     """Fit the nowcast's median; then its low and its high end, whose distance is added in quadrature."""
     entries, failures = fit(replace(data, series=tuple(each.series for each in found.values())))
     ends = {region: pair for region, each in found.items() if (pair := _ends(each))}

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from curvecast.api.fit_present import Fits, fit_present
+from curvecast.api.fit_present import Fits, nowcast_draws, with_refits
 from curvecast.api.fit_rates import as_rate, rate_note, rate_scale, scaled
 from curvecast.api.options.checks import clash
 from curvecast.api.options.windows import read_windows
@@ -23,6 +23,7 @@ from curvecast.data.source import Source
 from curvecast.ensemble.registry import compartmental_model, descriptions
 from curvecast.ensemble.statistical_models import Fitter as StatisticalFitter
 from curvecast.ensemble.statistical_models import fitter_of, is_statistical
+from curvecast.inference.compartmental.methods.imputation import Nowcasts
 from curvecast.inference.compartmental.pipeline import fit_model
 from curvecast.inference.compartmental.results.fit import Fit
 from curvecast.inference.compartmental.results.summary import summarise
@@ -38,7 +39,7 @@ from curvecast.models.model import Model, system_of
 from curvecast.nowcasting.present import presents
 
 Measures = Mapping[str, Series]
-Fitter = Callable[[Series, np.random.Generator, Measures], Entry]
+Fitter = Callable[[Series, np.random.Generator, Measures, Nowcasts], Entry]
 TurningDay = str | int | date | None
 
 
@@ -103,7 +104,11 @@ def only_fit(saved: Saved) -> Fit:
 def _fitted(job: _Job, data: Dataset, found: Mapping[str, Present]) -> Fits:
     """Fit what the counts are `found` to be, and keep beside each fit how they were reported."""
     counted = {region: scaled(each, job.scale) for region, each in found.items()}
-    entries, failures = fit_present(data, counted, partial(_entries, job))
+    if isinstance(job.model, str) and is_statistical(job.model):
+        entries, failures = with_refits(data, counted, partial(_entries, job, {}))
+    else:
+        medians = replace(data, series=tuple(each.series for each in counted.values()))
+        entries, failures = _entries(job, nowcast_draws(counted), medians)
     if data.series[0].is_rate:
         entries = [replace(each, fitted=as_rate(each.fitted, job.scale)) for each in entries]
     return [_beside_reports(each, found.get(each.fitted.series.region)) for each in entries], failures
@@ -144,7 +149,7 @@ def _about_window(failure: Note, window: Window) -> Note:
     return replace(failure, text=text)
 
 
-def _entries(job: _Job, data: Dataset) -> Fits:
+def _entries(job: _Job, nowcasts: Nowcasts, data: Dataset) -> Fits:
     model, settings, turning_day, workers = job.model, job.settings, job.turning_day, job.workers
     name = model if isinstance(model, str) else ""
     if name in descriptions() and not is_statistical(name):
@@ -155,7 +160,7 @@ def _entries(job: _Job, data: Dataset) -> Fits:
     if statistical := fitter_of(name, settings):
         if turning_day is not None:
             raise bad_input("--turning-day is for --model siqr only.")
-        if name == "gaussian" and len(regions) > 1:
+        if name == "gaussian" and len(regions) > 1 and not data.series[0].is_rate:
             return [Entry(fitted) for fitted in fitted_districts(data.series, rng)], []
         fitter: Fitter = partial(_statistical, statistical)
     else:
@@ -164,10 +169,11 @@ def _entries(job: _Job, data: Dataset) -> Fits:
         if settings.stochastic:
             workers, cores = share_out(workers, 1 if together else len(regions))
         if together:
-            return [_compartmental(loaded, settings, turning_day, cores, data.series, rng, {})], []
+            return [_compartmental(loaded, settings, turning_day, cores, data.series, rng, {}, nowcasts)], []
         fitter = partial(_compartmental, loaded, settings, turning_day, cores)
     wanted = settings.outputs.keys() - {""}
-    tasks = [(series, data.beside(series) if wanted else {}) for series in data.series]
+    own = {region: {region: draws} for region, draws in nowcasts.items()}
+    tasks = [(each, data.beside(each) if wanted else {}, own.get(each.region, {})) for each in data.series]
     answers = list(track(workers.map(partial(_attempt, fitter, job.seed), tasks), msg("Fitting"), len(tasks)))
     failures = [answer for answer in answers if isinstance(answer, Note)]
     if len(failures) == len(answers):
@@ -175,21 +181,21 @@ def _entries(job: _Job, data: Dataset) -> Fits:
     return [answer for answer in answers if isinstance(answer, Entry)], failures
 
 
-def _attempt(fitter: Fitter, seed: int, task: tuple[Series, Measures]) -> Entry | Note:
-    series, measures = task
+def _attempt(fitter: Fitter, seed: int, task: tuple[Series, Measures, Nowcasts]) -> Entry | Note:
+    series, measures, nowcasts = task
     try:
         if not np.nansum(series.values) > 0:
             raise bad_input(
                 "“{target}” has no count above zero to fit. Choose another --target, or more dates.",
                 target=series.target,
             )
-        return fitter(series, np.random.default_rng(seed), measures)
+        return fitter(series, np.random.default_rng(seed), measures, nowcasts)
     except CurvecastError as error:
         return Note("warning", "not-fitted", error.message, series.region)
 
 
 def _statistical(
-    fitter: StatisticalFitter, series: Series, rng: np.random.Generator, measures: Measures
+    fitter: StatisticalFitter, series: Series, rng: np.random.Generator, measures: Measures, _: Nowcasts
 ) -> Entry:
     return Entry(fitter(series, rng, measures))
 
@@ -202,6 +208,7 @@ def _compartmental(
     series: Series | tuple[Series, ...],
     rng: np.random.Generator,
     measures: Measures,
+    nowcasts: Nowcasts,
 ) -> Entry:
     if settings.stochastic:
         from curvecast.inference.stochastic.pipeline import fit_by_chance
@@ -209,9 +216,9 @@ def _compartmental(
 
         if turning_day is not None:
             raise clash("--turning-day", "--stochastic")
-        found = fit_by_chance(model, series, settings, rng, measures=measures, cores=cores)
+        found = fit_by_chance(model, series, settings, rng, measures=measures, nowcasts=nowcasts, cores=cores)
         return Entry(summarise_by_chance(found), found)
-    fit = fit_model(model, series, settings, rng, measures=measures)
+    fit = fit_model(model, series, settings, rng, measures=measures, nowcasts=nowcasts)
     if turning_day is not None:
         fit = replace(fit, listings=(*fit.listings, turning_listing(fit, turning_day)))
     return Entry(summarise(fit), fit)

@@ -17,7 +17,7 @@ from curvecast.api.options.fit import FitAndReadOptions, open_for_fitting
 from curvecast.api.options.forecast import make_request
 from curvecast.core.dataset import Dataset
 from curvecast.core.errors import CurvecastError, bad_input
-from curvecast.core.forecast import Estimate, Forecast
+from curvecast.core.forecast import Forecast
 from curvecast.core.messages import Message, join, msg, sentences
 from curvecast.core.notes import Note
 from curvecast.core.parallel import Workers
@@ -32,8 +32,6 @@ from curvecast.models.catalogue import ModelSource, load_model
 from curvecast.models.edits import with_values
 from curvecast.models.library import NAMES
 from curvecast.models.model import Model, system_of
-from curvecast.nowcasting.present import presents
-from curvecast.nowcasting.rt import present_rt
 from curvecast.nowcasting.timings import Timings
 from curvecast.policy.interventions import read_amount
 from curvecast.policy.outbreak import Outbreak
@@ -75,16 +73,6 @@ class Opened:
         # A rate was fitted on another scale, so what happened cannot be set beside it.
         happened = None if fit.series.is_rate else self.fit_or_model.entries[0].complete
         return Outbreak.of_fit(fit, chosen, happened, seed)
-
-    def nowcast_rt(self, seed: int) -> Estimate | None:
-        """The latest Rt of the counts just fitted, if their end is incomplete and the fit has timings."""
-        if self.data is None or len(self.data.series) > 1 or isinstance(self.fit_or_model, Model):
-            return None
-        (present,), timings = presents(self.data, seed).values(), only_fit(self.fit_or_model).timings
-        with suppress(CurvecastError):
-            if present.basis and timings:
-                return next(iter(present_rt(present, timings).estimates), None)
-        return None
 
     def forecast(self, seed: int, jobs: int | None) -> Forecast | None:
         """What `curvecast forecast` says of a fit's one series, if it can say anything."""

@@ -33,8 +33,8 @@ class RegionCourse:
 
     @property
     def per_100k(self) -> float:
-        """What turns a count into one per 100,000 people; NaN where the population is unknown."""
-        return _PEOPLE / (self.weekly.population or np.nan)
+        """What turns a count into one per 100,000 people; NaN for a rate, or an unknown population."""
+        return np.nan if self.weekly.is_rate else _PEOPLE / (self.weekly.population or np.nan)
 
     @property
     def first_day(self) -> date:
@@ -61,7 +61,7 @@ class Measure:
     @property
     def per_head(self) -> bool:
         """Whether most regions have a population, so that they can be ranked per head."""
-        return 2 * sum(bool(course.weekly.population) for course in self.courses) > len(self.courses)
+        return 2 * sum(course.per_100k > 0 for course in self.courses) > len(self.courses)
 
     @property
     def first_day(self) -> date:

@@ -64,7 +64,7 @@ def omissions(measure: Measure, given: Sequence[Series]) -> list[Note]:
             "Left out, without one whole week of “{name}”: {names}.", name=measure.name, names=join(short)
         )
         notes.append(Note("warning", "left-out", text))
-    if not any(series.population for series in given):
+    if not any(series.population or series.is_rate for series in given):
         notes.append(
             Note("reading", "no-population", msg("Give --population to compare the regions per head."))
         )

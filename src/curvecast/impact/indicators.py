@@ -7,7 +7,6 @@ from typing import Literal
 
 import numpy as np
 
-from curvecast.core.arrays import Floats
 from curvecast.core.errors import bad_input
 from curvecast.core.formats import number, percent, span, step_name
 from curvecast.core.messages import msg, msgid
@@ -15,6 +14,7 @@ from curvecast.core.notes import Note
 from curvecast.core.series import Series
 from curvecast.core.steps import DAYS, Step, steps_between
 from curvecast.impact.periods import Period, edges, middles
+from curvecast.inference import wave
 
 #: How gaps are filled. A period stands for the mean over that period.
 Fill = Literal["interpolate", "mean", "drop"] | Period
@@ -79,7 +79,7 @@ def without_season(series: Series) -> Series:
     from statsmodels.tsa.seasonal import STL
 
     inside = slice(known[0], known[-1] + 1)
-    whole = _interpolated(series.values[inside])
+    whole = wave.filled(series.values[inside])
     positive = whole.min() > 0
     # A window longer than the data holds the pattern fixed, so that one bad spring cannot become part of it.
     stl = STL(np.log(whole) if positive else whole, period, 2 * len(whole) + 1, seasonal_deg=0, robust=True)
@@ -101,7 +101,7 @@ def filled(series: Series, fill: Fill) -> Series:
         text = msg("“{name}” has gaps ({n}, {dates}); the index leaves those dates out.", **fields)
         return _noted(series, Note("repair", "dropped", text))
     if fill == "interpolate":
-        values = _interpolated(series.values)
+        values = wave.filled(series.values)
         text = msg(
             "“{name}” has gaps ({n}, {dates}), filled by a straight line between known values, "
             "and by the nearest known value at either end.",
@@ -131,11 +131,6 @@ def _mean(series: Series, period: Period | None) -> float:
             period=period.name if period else "",
         )
     return float(np.nanmean(values))
-
-
-def _interpolated(values: Floats) -> Floats:
-    known = np.flatnonzero(np.isfinite(values))
-    return np.interp(np.arange(len(values)), known, values[known])
 
 
 def _steps_a_year(step: Step) -> int:

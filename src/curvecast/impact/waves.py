@@ -14,6 +14,8 @@ TURN_FACTOR = 1.4
 _TURN_ROOTS = 2.0
 #: A rise that stays under this share of the highest week before it belongs to the last wave's tail.
 _LEAST_SHARE = 0.03
+#: A rate's unit means nothing, so its mean is taken to be as noisy as a count of this size.
+_RATE_AS_COUNT = 100
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,8 @@ def find_waves(weekly: Series) -> list[Wave]:
         return []
     values = weekly.values[known]
     smooth = np.convolve(np.pad(np.maximum(values, 0), 1, mode="edge"), [0.25, 0.5, 0.25], mode="valid")
+    if weekly.is_rate and smooth.any():
+        smooth *= _RATE_AS_COUNT / smooth.mean()
     starts, rising = _troughs(smooth)
     waves = []
     for start, stop in zip(starts, [*starts[1:], len(values)], strict=False):

@@ -6,11 +6,13 @@ from datetime import date
 from functools import cached_property
 from typing import Literal, TypeAlias
 
+import numpy as np
+
 from curvecast.core.arrays import Floats, frozen
 from curvecast.core.errors import CurvecastError, suggest
 from curvecast.core.messages import msg, sentences
-from curvecast.models.expression import Node
-from curvecast.models.inputs import Covariate, Input
+from curvecast.models.expression import Node, evaluate
+from curvecast.models.inputs import Covariate, Input, split_groups
 from curvecast.models.strata import Strata
 
 Stepping: TypeAlias = Literal["continuous", "daily"]
@@ -111,6 +113,26 @@ class System:
     def adjustable(self) -> tuple[str, ...]:
         """What may be changed from day to day in a run."""
         return (*self.parameters, *self.covariates, TRANSMISSION)
+
+    @cached_property
+    def recordable(self) -> dict[str, bool]:
+        """Each output, compartment and flow, and whether it adds up over time."""
+        outputs = {name: output.is_flow for name, output in self.outputs.items()}
+        return outputs | dict.fromkeys(self.compartments, False) | {flow.name: True for flow in self.flows}
+
+    def is_flow(self, name: str) -> bool:
+        """Whether one of `recordable`, which may pick groups, adds up over time. Any other is refused."""
+        symbol, groups = split_groups(name)
+        if symbol not in self.recordable:
+            problem = msg("{model} has no output “{name}”.", model=self.name, name=symbol)
+            raise CurvecastError(sentences(problem, suggest(symbol, self.recordable)))
+        self.strata.select(groups)
+        return self.recordable[symbol]
+
+    def rates(self, values: Mapping[str, float]) -> Floats:
+        """Every flow's rate with these `values` of the compartments and time, and of any input."""
+        usual = dict(zip(self.names, self.values.tolist(), strict=True)) | dict.fromkeys(self.covariates, 0.5)
+        return np.array(evaluate([flow.rate for flow in self.flows], {**usual, **values}), dtype=float)
 
     def index(self, name: str) -> int:
         """Return the place of the input called `name`."""

@@ -15,7 +15,7 @@ from curvecast.nowcasting.late import LateReports
 from curvecast.nowcasting.present import present
 
 #: The share of paths that take the counts as complete, where that is in doubt.
-_AS_REPORTED = 0.5
+AS_REPORTED = 0.5
 #: An error in the latest growth lasts into the next period by this share, and so on.
 _LASTING = 0.5
 #: The answer as reported pools at most so many other regions.
@@ -91,7 +91,7 @@ def _allowing(forecast: Forecast, found: Present, as_reported: Forecast | None, 
     usual = steady * level[order, None]
     paths = usual * (1 if found.ahead is None else _by_step(found.ahead, forecast)[order])
     if as_reported is not None and found.in_doubt:
-        some = int(_AS_REPORTED * min(len(paths), len(as_reported.paths)))
+        some = int(AS_REPORTED * min(len(paths), len(as_reported.paths)))
         paths[:some] = as_reported.paths[:some]
     underlying = replace(forecast, paths=_like(forecast, usual))
     return replace(

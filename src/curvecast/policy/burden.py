@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from curvecast.core.errors import CurvecastError, bad_input, suggest
-from curvecast.core.messages import msg, sentences
+from curvecast.core.errors import bad_input
 from curvecast.data.vocabulary import role_of
 from curvecast.models.document import Document
 from curvecast.models.expression import names_in
-from curvecast.models.inputs import split_groups
 from curvecast.models.model import Model, data_of, from_document, system_of
 from curvecast.models.system import System
 
@@ -96,20 +94,8 @@ def with_burdens(model: Model, burdens: tuple[Burden, ...]) -> Model:
     return from_document(Document(data, model.name), catalogued=system_of(model).catalogued)
 
 
-def is_flow(system: System, name: str) -> bool:
-    """Whether the output, compartment or flow `name` adds up over time. An unknown name is refused."""
-    symbol, groups = split_groups(name)
-    known = dict.fromkeys(system.compartments, False) | {flow.name: True for flow in system.flows}
-    known = known | {each: output.is_flow for each, output in system.outputs.items()}
-    if symbol not in known:
-        problem = msg("{model} has no output “{name}”.", model=system.name, name=symbol)
-        raise CurvecastError(sentences(problem, suggest(symbol, known)))
-    system.strata.select(groups)
-    return known[symbol]
-
-
 def _stock(system: System, name: str) -> str:
-    if is_flow(system, name):
+    if system.is_flow(name):
         raise bad_input("“{name}” counts people a day. Give --load a count of people at one time.", name=name)
     return name
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from curvecast.core.arrays import Floats
-from curvecast.core.forecast import Estimate
-from curvecast.engine.analysis.next_generation import effective_reproduction
+from curvecast.engine.analysis.next_generation import affordable_runs, effective_reproduction
 from curvecast.evaluation.headline import Spread
 from curvecast.policy.interventions import Effect, Strength
 from curvecast.policy.outbreak import Outbreak
@@ -16,27 +15,19 @@ from curvecast.policy.plan import USUAL_WAITS, Plan, combine
 #: A measure is held for eight weeks, or for twelve where eight would hold under six generations.
 _HORIZON, _LONG_HORIZON, _GENERATIONS = 56, 84, 6
 #: The weak end of the usual measure lies between these. Its strong end leaves two thirds of what that does.
-_WEAKEST, _STRONGEST, _LEFT = 0.2, 0.85, 2 / 3
+_WEAKEST, _STRONGEST, _LEFT = 0.2, 0.95, 2 / 3
 _ROUNDING, _WEEK = 0.05, 7
-#: Each Rt is an eigenvalue, whose cost grows as the cube of the infected compartments.
-_EIGENVALUE_BUDGET = 1e8
 
 
 @dataclass(frozen=True, eq=False)
 class Control:
-    """`rt` on the last fitted day, by draw.
-
-    nowcast: the Rt of counts whose end is incomplete, with that doubt, which a fit's draws lack.
-    """
+    """`rt` on the last fitted day, by draw."""
 
     rt: Floats
-    nowcast: Estimate | None = None
 
     @property
     def spread(self) -> Spread:
-        """Rt's median and 95% range, stretched to hold the nowcast's."""
-        own, other = Spread.of(self.rt), self.nowcast
-        return Spread(own.median, min(own.low, other.low), max(own.high, other.high)) if other else own
+        return Spread.of(self.rt)
 
     @property
     def strength(self) -> Strength:
@@ -65,17 +56,15 @@ def steadied(outbreak: Outbreak) -> Outbreak:
     return replace(outbreak, daily=daily)
 
 
-def control_of(outbreak: Outbreak, nowcast: Estimate | None = None) -> Control | None:
+def control_of(outbreak: Outbreak) -> Control | None:
     """None for a model without a reproduction number, or too large to have one worked out."""
-    system = outbreak.system
-    size = len(system.roles.infected) * len(system.strata.cells)
-    if not (draws := int(_EIGENVALUE_BUDGET / max(size, 1) ** 3)):
+    if not (draws := affordable_runs(outbreak.system, 1)):
         return None
     some = outbreak.thinned(draws)
     rt = effective_reproduction(
         some.model, some.values, days=[some.today], daily=some.daily, start=some.start, paths=some.paths
     )
-    return Control(rt[np.isfinite(rt)], nowcast) if np.isfinite(rt).mean() > 0.5 else None
+    return Control(rt[np.isfinite(rt)]) if np.isfinite(rt).mean() > 0.5 else None
 
 
 def usual_question(outbreak: Outbreak, control: Control | None) -> Plan:

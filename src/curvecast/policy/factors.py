@@ -78,7 +78,7 @@ def _numbers(trial: Trial) -> list[Factor]:
         values = replace(trial, first=outbreak.today).history([each.name for each in inputs])[0, :, -1]
     factors = []
     for each, value in zip(inputs, values.tolist(), strict=True):
-        low, high = sorted((value * (1 - USUAL_SWING), value * (1 + USUAL_SWING)))
+        low, high = _swing(value)
         capped = value <= 1 < high and is_share(system, each.symbol)
         factors.append(Factor(each.name, value, low, 1.0 if capped else high))
     return factors
@@ -90,11 +90,12 @@ def _levers(trial: Trial, intervention: Intervention) -> list[Factor]:
         wait = intervention.start - today
         earliest = max(wait - USUAL_DAYS, trial.first - today)
         levers.append(Factor("start", wait, earliest, wait + USUAL_DAYS, is_lever=True))
-    for name, value, most in (
-        ("length", intervention.length, np.inf),
-        ("strength", intervention.strength, 1),
-    ):
-        if value is not None:
-            high = min(value * (1 + USUAL_SWING), most)
-            levers.append(Factor(name, value, value * (1 - USUAL_SWING), high, is_lever=True))
-    return levers
+    if length := intervention.length:
+        levers.append(Factor("length", length, *_swing(length), is_lever=True))
+    middle, leeway = intervention.range
+    low, high = (middle - leeway, middle + leeway) if leeway else _swing(middle)
+    return [*levers, Factor("strength", middle, low, min(high, 1), is_lever=True)]
+
+
+def _swing(value: float) -> tuple[float, float]:
+    return value - USUAL_SWING * abs(value), value + USUAL_SWING * abs(value)

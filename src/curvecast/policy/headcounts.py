@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from curvecast.models.expression import evaluate
+from curvecast.core.arrays import Floats
 from curvecast.models.inputs import split_groups
 from curvecast.models.system import TIME, System
 
@@ -18,14 +18,11 @@ def counted_flows(system: System, name: str) -> tuple[str, ...]:
     """The flows for which `name` counts people: those that double only if it and all the people do."""
     symbol = split_groups(name)[0]
 
-    def rates(people: float, own: float) -> np.ndarray:
-        values = {each.name: each.value for each in system.inputs} | dict.fromkeys(
-            (*system.covariates, TIME), 0.5
+    def rates(people: float, own: float) -> Floats:
+        everyone = {system.roles.population or "": people * len(system.compartments)}
+        return system.rates(
+            {TIME: 0.5, **dict.fromkeys(system.compartments, people), **everyone, symbol: own}
         )
-        values |= dict.fromkeys(system.compartments, people)
-        values |= {system.roles.population or "": people * len(system.compartments), symbol: own}
-        known = {key: np.array(value) for key, value in values.items()}
-        return np.array(evaluate([flow.rate for flow in system.flows], known), dtype=float)
 
     usual, more, both = rates(_PEOPLE, 1), rates(_PEOPLE, 2), rates(2 * _PEOPLE, 2)
     counted = (more > usual) & np.isclose(both, 2 * usual)

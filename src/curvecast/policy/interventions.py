@@ -16,7 +16,6 @@ from curvecast.core.steps import LONGEST_DAYS, parse_date, parse_length
 from curvecast.engine.runs import Change
 from curvecast.models.inputs import read_number, split_groups, with_groups
 from curvecast.models.system import TRANSMISSION, System
-from curvecast.policy.burden import is_flow
 from curvecast.policy.outbreak import Outbreak
 
 _GOLDEN = (5**0.5 - 1) / 2
@@ -112,7 +111,7 @@ def read_start(value: object, option: str, outbreak: Outbreak) -> int | Threshol
     """Read a date, a wait from today such as 7 or "2w", or a threshold such as "new_cases > 500"."""
     text = str(value).strip()
     if found := re.fullmatch(r"(.+?)\s*>=?\s*([^>]+)", text):
-        is_flow(outbreak.system, found[1])
+        outbreak.system.is_flow(found[1])
         return Threshold(found[1], read_amount(found[2], option))
     if found := re.fullmatch(r"([-+]?\d{1,4})(?:\.0)?\s*([dw]?)", text):
         start = outbreak.day_of(int(found[1]) * (7 if found[2] == "w" else 1))

@@ -12,7 +12,6 @@ from curvecast.core.messages import msg, sentences
 from curvecast.core.notes import Note
 from curvecast.core.progress import track
 from curvecast.engine.analysis.next_generation import basic_reproduction
-from curvecast.policy.burden import is_flow
 from curvecast.policy.factors import Factor, Ranges, choose_factors
 from curvecast.policy.influence import Influence, influence
 from curvecast.policy.interventions import Intervention
@@ -69,12 +68,14 @@ def analyse(
     """`trial` has one draw."""
     _check_outcome(trial, outcome)
     factors = choose_factors(trial, interventions, ranges)
+    # Runs may differ by their factors alone, so a range of strengths counts only as that factor's range.
+    certain = [replace(each, leeway=0.0) for each in interventions]
     ended: list[Floats] = []
 
     def response(rows: Floats) -> Floats:
         batches = np.array_split(rows, -(-len(rows) // _RUNS_AT_ONCE))
         steps = track(batches, msg("Varying the inputs"), len(batches))
-        answers = [_answer(trial, interventions, outcome, factors, batch) for batch in steps]
+        answers = [_answer(trial, certain, outcome, factors, batch) for batch in steps]
         values, ends = np.concatenate(answers, axis=1)
         if not np.isfinite(values).all():
             raise bad_input(
@@ -92,7 +93,7 @@ def analyse(
 def _check_outcome(trial: Trial, outcome: str) -> None:
     reduction, colon, output = outcome.partition(":")
     if colon and reduction in _REDUCTIONS:
-        is_flow(trial.outbreak.system, output)
+        trial.outbreak.system.is_flow(output)
     elif outcome not in _OUTCOMES:
         system = trial.outbreak.system
         named = [f"{how}:{name}" for name in (*system.outputs, *system.compartments) for how in _REDUCTIONS]

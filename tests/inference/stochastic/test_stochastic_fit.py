@@ -18,6 +18,7 @@ from curvecast.core.progress import listening
 from curvecast.core.series import Series
 from curvecast.inference.compartmental.setup.outputs import Comparison
 from curvecast.inference.stochastic.posterior import counts_of
+from curvecast.models.catalogue import parse_model
 
 bench = SimpleNamespace(
     **runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "stochastic_coverage.py"))
@@ -196,3 +197,54 @@ def test_an_ordinary_fit_of_a_large_outbreak_does_not():
     result = curvecast.fit(table(rng.poisson(run * rng.gamma(100, 0.01, 60))), model=model, set={"I": 20_000})
     assert "chance-matters" not in codes(result)
     assert estimate(result, "R0")["determined"]
+
+
+def test_cases_after_a_gap_that_infection_could_not_last_through_are_refused():
+    with pytest.raises(CurvecastError, match=r"No case is counted from 10 Jan 2024 to 24 May 2024.*--since"):
+        curvecast.fit(table(CASES + [0] * 130 + [1, 1]), **EXACTLY)
+    imports = 'arrival = { from = "S", to = "I", rate = "0.002 * S" }'
+    model = parse_model(str(WARD).replace("[flows]", f"[flows]\n{imports}"))
+    result = curvecast.fit(table(CASES + [0] * 30 + [1]), **EXACTLY | {"model": model})
+    assert "it can start again" in str(result)
+
+
+def test_a_smooth_change_in_transmission_is_found():
+    halted = Model(based_on="sir", parameters={"N": 3000, "beta": 0.5}, stages=[{"start": 11, "beta": 0.1}])
+    cases = curvecast.simulate(halted, days=21, stochastic=True, runs=1, seed=1).table["new_cases"].to_numpy()
+    options = {"model": "sir", "population": 3000, "set": {"gamma": 0.1}, "transmission": "smooth"}
+    course = curvecast.fit(table(cases[1:]), **EXACTLY | options | {"observation": None}).tables["over_time"]
+    beta = course.query("name == 'beta'")["value"].to_numpy()
+    assert beta[[5, 18]] == pytest.approx([0.5, 0.1], rel=0.35)
+
+
+def test_a_host_vector_model_is_fitted_with_the_chance_in_both_species():
+    model = Model(
+        compartments=["S", "I", "R", "Sv", "Iv"],
+        start="2024-01-01",
+        parameters={"N": 300, "b": {"value": 0.5, "fit": [0.05, 2]}},
+        initial={"I": 5, "S": "N - I", "Sv": "2 * N"},
+        flows={
+            "bitten": {"from": "S", "to": "I", "rate": "b * S * Iv / N"},
+            "recovery": {"from": "I", "to": "R", "rate": "0.2 * I"},
+            "fed": {"from": "Sv", "to": "Iv", "rate": "0.2 * Sv * I / N"},
+            "replaced": {"from": "Iv", "to": "Sv", "rate": "0.2 * Iv"},
+        },
+        outputs={"new_cases": "bitten"},
+    )
+    cases = curvecast.simulate(model, days=20, stochastic=True, runs=1, seed=0).table["new_cases"].to_numpy()
+    result = curvecast.fit(table(cases[1:]), **EXACTLY | {"model": model})
+    r0 = estimate(result, "R0")
+    assert r0["low"] < np.sqrt(0.5 * 0.2 * 2 / 0.2**2) < r0["high"] and r0["determined"]
+    assert (result._fit.draws.paths[:, 3:5].sum(axis=1) == 600).all()
+
+
+def test_a_weekly_rhythm_counts_in_the_aic():
+    cases = np.tile([30, 30, 30, 30, 5, 5, 30], 3)
+    arrivals = Model(
+        compartments=["A"],
+        parameters={"rate": {"value": 50, "fit": [1, 1000]}},
+        flows={"new_cases": {"to": "A", "rate": "rate"}},
+    )
+    for stochastic in (False, True):
+        result = curvecast.fit(table(cases), **EXACTLY | {"model": arrivals, "stochastic": stochastic})
+        assert result._fit.score.parameters == 1 + 6

@@ -123,7 +123,7 @@ def _compared(
     opened: Opened, outbreak: Outbreak, given: Mapping[str, Any], workers: Workers, seed: int, is_usual: bool
 ) -> WhatIf:
     outbreak = steadied(outbreak) if is_usual else outbreak
-    control = control_of(outbreak, opened.nowcast_rt(seed))
+    control = control_of(outbreak)
     plan = usual_question(outbreak, control) if is_usual else read_scenarios(outbreak, given)
     if len(outbreak) == 1 and any(each.leeway for one in plan.scenarios for each in one.interventions):
         outbreak = replace(outbreak, values=outbreak.values.repeat(_STRENGTHS_TRIED, axis=0))

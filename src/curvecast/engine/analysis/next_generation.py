@@ -21,6 +21,14 @@ from curvecast.models.system import TIME, TRANSMISSION, Flow, System
 _NUMBERS_AT_ONCE = 4_000_000
 #: A trace of infection, and not none, keeps a rate such as I / (I + E) defined.
 _TRACE = 1e-15
+#: An eigenvalue costs the cube of the infected compartments, and no less than for a small matrix.
+_EIGENVALUE_BUDGET, _SMALL_MATRIX = 1e8, 16
+
+
+def affordable_runs(system: System, days: int) -> int:
+    """How many runs can have a reproduction number on so many `days`."""
+    size = len(system.roles.infected) * len(system.strata.cells)
+    return int(_EIGENVALUE_BUDGET / (days * max(size, _SMALL_MATRIX) ** 3))
 
 
 def basic_reproduction(

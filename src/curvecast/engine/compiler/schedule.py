@@ -144,10 +144,10 @@ def _terms(layout: Layout, name: str) -> tuple[Whole, Floats]:
     if symbol in system.outputs:
         averaged = bool(groups) and not _is_count(system, symbol, counts)
         return layout.places(rows.output(symbol), groups), weights / shares.sum() if averaged else weights
-    if symbol not in (*counts, *system.adjustable):
-        problem = msg("{model} has no output “{name}”.", model=system.name, name=symbol)
-        raise CurvecastError(sentences(problem, suggest(symbol, [*system.outputs, *counts])))
-    return layout.places(symbol, groups), weights if symbol in counts else shares / shares.sum()
+    if symbol in system.adjustable:
+        return layout.places(symbol, groups), shares / shares.sum()
+    system.is_flow(name)  # Refuses a name that the model lacks.
+    return layout.places(symbol, groups), weights
 
 
 def _is_count(system: System, output: str, counts: Sequence[str]) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 
 from curvecast.core.formats import count, number
 from curvecast.core.i18n import join, sentences, tr
+from curvecast.inference.compartmental.methods.imputation import nowcast_carried
 from curvecast.inference.compartmental.setup.timings import generation_interval, is_general
 from curvecast.models.inputs import split_groups
 from curvecast.policy.outbreak import Outbreak
@@ -27,11 +28,11 @@ def granted_section(what_if: WhatIf) -> Section:
         *(note.text for note in fit_warnings(what_if.trial) if unsaid and note.code != "no-population"),
         *_people(outbreak),
     ]
-    if what_if.control and what_if.control.nowcast:
+    if outbreak.fit and nowcast_carried() in outbreak.fit.assumptions:
         items.append(
             tr(
-                "The newest counts are incomplete, or may be, and were raised to their likeliest level. "
-                "Rt and the cut needed allow for the doubt in that; the other ranges are too narrow."
+                "The newest counts are incomplete, or may be, and were estimated. The ranges allow for the "
+                "doubt in that."
             )
         )
     if burdens.deaths or burdens.in_beds:

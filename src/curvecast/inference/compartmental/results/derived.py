@@ -7,7 +7,11 @@ import numpy as np
 
 from curvecast.core.arrays import Floats
 from curvecast.core.forecast import Estimate
-from curvecast.engine.analysis.next_generation import basic_reproduction, effective_reproduction
+from curvecast.engine.analysis.next_generation import (
+    affordable_runs,
+    basic_reproduction,
+    effective_reproduction,
+)
 from curvecast.engine.solver import Solver
 from curvecast.inference.compartmental.results.diagnostics import interval
 from curvecast.inference.compartmental.results.fit import Draws, Fit
@@ -20,8 +24,7 @@ from curvecast.inference.compartmental.setup.parameter_roles import (
 from curvecast.models.model import system_of
 from curvecast.models.system import TRANSMISSION
 
-#: Each reproduction number is an eigenvalue, whose cost grows as the cube of the infected compartments.
-_EIGENVALUE_BUDGET, _FEWEST_DRAWS, _DAYS_SAMPLED = 1e8, 40, 120
+_FEWEST_DRAWS, _DAYS_SAMPLED = 40, 120
 
 
 def with_best(fit: Fit) -> Draws:
@@ -145,8 +148,7 @@ def turnover_unknown(fit: Fit) -> bool:
 def affordable(fit: Fit, days: int) -> Draws | None:
     """The best fit and as many draws as can have a reproduction number on `days` days; None if too few."""
     system = system_of(fit.template)
-    size = len(system.roles.infected) * len(system.strata.cells)
-    count = int(_EIGENVALUE_BUDGET / (days * max(size, 16) ** 3))
+    count = affordable_runs(system, days)
     if not system.roles.infections or count < _FEWEST_DRAWS:
         return None
     return with_best(fit).cycled(min(count, len(fit.draws) + 1))

@@ -135,7 +135,7 @@ def usual_output(system: System, series: Series) -> str:
     file calls its cases they are reported ones, which the catalogue calls new_cases.
     """
     name, role = series.target, role_of(series.target)
-    if split_groups(name)[0] in _recordable(system):
+    if split_groups(name)[0] in system.recordable:
         if not (system.catalogued and name in system.outputs):
             return name
         if role != "cases" and (_reading(system, series, name, check=False) == "level") == series.is_stock:
@@ -156,7 +156,7 @@ def usual_output(system: System, series: Series) -> str:
         "It is not clear which output of {model} “{target}” counts. Name one with --output: {outputs}.",
         model=system.name,
         target=series.target,
-        outputs=join(_recordable(system)),
+        outputs=join(system.recordable),
     )
 
 
@@ -174,19 +174,10 @@ def compartments_of(system: System, output: str) -> list[str]:
     return [each for each in system.compartments if each in used]
 
 
-def _recordable(system: System) -> list[str]:
-    return [*system.outputs, *system.compartments, *(flow.name for flow in system.flows)]
-
-
 def _reading(system: System, series: Series, output: str, check: bool = True) -> Reading:
-    name, groups = split_groups(output)
-    if name not in _recordable(system):
-        problem = msg("{model} has no output “{name}”.", model=system.name, name=name)
-        raise CurvecastError(sentences(problem, suggest(name, _recordable(system))))
-    system.strata.select(groups)
-    if system.outputs[name].is_flow if name in system.outputs else name not in system.compartments:
+    if system.is_flow(output):
         return "sum"
-    parts = compartments_of(system, name)
+    name, parts = split_groups(output)[0], compartments_of(system, output)
     drains = any(flow.source in parts and flow.target not in parts for flow in system.flows)
     counts_the_infected = name not in parts and set(parts) <= set(system.roles.susceptible)  # As N - S does.
     if parts and (counts_the_infected or not drains) and not series.is_stock:

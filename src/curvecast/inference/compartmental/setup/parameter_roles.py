@@ -5,7 +5,6 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from curvecast.core.arrays import Floats
-from curvecast.models.expression import evaluate
 from curvecast.models.system import TIME, System
 
 _PEOPLE = 10.0
@@ -76,7 +75,4 @@ def _one(names: Sequence[str]) -> str | None:
 
 def _rates(system: System, changed: Mapping[str, float]) -> Floats:
     """Every flow's rate, with a few people in each compartment and the parameters `changed`."""
-    values = {each.name: each.value for each in system.inputs}
-    values |= dict.fromkeys((*system.compartments, TIME), _PEOPLE) | dict.fromkeys(system.covariates, 0.5)
-    arrays = {name: np.array(value) for name, value in (values | dict(changed)).items()}
-    return np.array(evaluate([flow.rate for flow in system.flows], arrays), dtype=float)
+    return system.rates({**dict.fromkeys((*system.compartments, TIME), _PEOPLE), **changed})

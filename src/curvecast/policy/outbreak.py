@@ -67,6 +67,14 @@ class Outbreak:
         """The last fitted day."""
         return self.fit.days if self.fit else 0
 
+    @property
+    def arrival(self) -> int:
+        """The day by which infection has come in every draw. A stochastic fit may find it after day 0."""
+        if self.paths is None:
+            return 0
+        infected = self.past(self.system.roles.infected, self.today).sum(axis=1)
+        return int((infected > 0).argmax(axis=1).max())
+
     def thinned(self, count: int) -> "Outbreak":
         """Keep only the first `count` draws."""
         daily = {name: series[:count] for name, series in self.daily.items()}

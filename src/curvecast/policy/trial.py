@@ -60,7 +60,15 @@ class Trial:
                 start=outbreak.day_name(max(starts)),
                 last=outbreak.day_name(last),
             )
-        return cls(outbreak, burdens, min([outbreak.today, *starts]), last, cores)
+        first = min([outbreak.today, *starts])
+        if first < outbreak.today and first < outbreak.arrival:
+            raise bad_input(
+                "An intervention starts on {start}, when infection may not have arrived. "
+                "Start it on {arrival} or later.",
+                start=outbreak.day_name(first),
+                arrival=outbreak.day_name(outbreak.arrival),
+            )
+        return cls(outbreak, burdens, first, last, cores)
 
     @property
     def final(self) -> int:
@@ -161,7 +169,7 @@ class Trial:
             "values": outbreak.values[rows],
             "daily": {name: series[rows] for name, series in self._daily.items()},
             "changes": [*outbreak.changes, *changes],
-            "state": self._state[rows] if self.first else None,
+            "state": self._state[rows] if self.first or outbreak.paths is not None else None,
             "stochastic": None if outbreak.seed is None else Stochastic(outbreak.seed, rows),
             "cores": self.cores,
         }

@@ -137,6 +137,8 @@ def test_the_date_of_introduction_is_found_after_day_zero():
     assert 0 < lead["low"] < 1 < lead["high"] < 5
     assert "Infection arrived around 2" in str(result)
     assert not result._fit.draws.paths[:, 1, :5].any()
+    with pytest.raises(CurvecastError, match=r"may not have arrived. Start it on 2\d Jan 2024"):
+        curvecast.scenarios(result, start="2024-01-04", strength=0.5, jobs=1)
 
 
 def test_steps_that_share_a_count_make_one_period():

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 from datetime import timedelta
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from curvecast.core.arrays import Floats
 from curvecast.core.errors import CurvecastError, bad_input
@@ -83,7 +83,7 @@ def _date(posterior: Posterior, period: int) -> Text:
     return day(posterior.problem.start + timedelta(int(posterior.filter.counts.ends[period])))
 
 
-def _why(posterior: Posterior, trial: Filtered, period: int, passes: NDArray[np.bool_]) -> Text:
+def _why(posterior: Posterior, trial: Filtered, period: int, passes: Any) -> Text:
     counts, expected = posterior.filter.counts.values, np.median(trial.expected[passes, period], axis=0)
     alive = np.median(trial.infected[passes, period])
     if posterior.filter.system.roles.infected and alive < 0.5 and (counts[period:] > 0).any():

@@ -30,7 +30,7 @@ def nowcast_carried() -> Text:
 def spread_over(nowcasts: Nowcasts, count: int) -> Rows:
     """So many of the draws, evenly from the lowest total to the highest."""
     order = np.argsort(np.sum([np.nansum(each, axis=1) for each in nowcasts.values()], axis=0), kind="stable")
-    return order[((np.arange(count) + 0.5) / count * len(order)).astype(int)]
+    return np.asarray(order[((np.arange(count) + 0.5) / count * len(order)).astype(int)])
 
 
 def completed(fitted: Sequence[Comparison], nowcasts: Nowcasts, draw: int) -> list[Comparison]:

@@ -35,7 +35,7 @@ CASES = {
     "inspect inherited.json": "100,000,000 cells",
     "inspect text.parquet": "bytes, unpacked",
     "inspect line.csv.gz": "a line or cell of over",
-    "inspect line.json.gz": "bytes for JSON",
+    "inspect line.json.gz": "10,000,000 rows",
     "simulate key.toml --days 9": "over 32 parts",
     "forecast counts.csv --settings key.toml": "over 32 parts",
     "simulate table.toml --days 9": "over 32 parts",

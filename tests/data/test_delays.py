@@ -42,6 +42,8 @@ def serials(days):
         (named(SO_FAR, event="date_of_death", report="report_date", count="deaths"), {}),
         (named(SO_FAR, event="date", report="as_of", count="new_cases"), {}),
         (WIDE.add_prefix("d").rename_axis("date").reset_index(), {}),
+        (WIDE.add_suffix(".0").rename_axis("date").reset_index(), {}),
+        (WIDE.add_prefix("d").add_suffix(".0").rename_axis("date").reset_index(), {}),
         (WIDE.add_prefix("value_").add_suffix("d").rename_axis("date").reset_index(), {}),
         (named(CELLS.assign(event=serials(CELLS.event)), event="date", delay="delay", count="n"), {}),
         (WIDE.add_prefix("d").assign(date=serials(WIDE.index)).reset_index(drop=True), {}),
@@ -99,6 +101,19 @@ def test_a_triangle_may_have_a_blank_and_places_with_numbers():
     table = pd.concat([one.assign(location="01"), one.assign(location="02", d0=one.d0.mask(one.index < 3))])
     found = open_input(table, {}).dataset().series
     assert {each.region: each.values.sum() for each in found} == {"01": 103, "02": 103 - 15}
+
+
+@pytest.mark.parametrize("so_far", [False, True])
+def test_numbers_beside_the_delays_are_named_unless_they_are_the_total(read, so_far):
+    delays = (WIDE.cumsum(axis=1) if so_far else WIDE).add_prefix("d")
+    table = delays.assign(total=WIDE.sum(axis=1), later=[2] * 9 + [None] * 3).rename_axis("date")
+    data = read(table.to_csv())
+    [note] = [note for note in data.notes if note.code == "beside_delays"]
+    assert "counted: later." in str(note.text) and "“>2”" in str(note.text)
+    assert data.series[0].values[0] == 9
+    if not so_far:
+        data = read(table.drop(columns="total").rename(columns={"later": ">2"}).to_csv())
+        assert data.series[0].values[0] == 11 and "beside_delays" not in {note.code for note in data.notes}
 
 
 def test_versions_follow_the_order_of_day_and_month_that_the_dates_show():

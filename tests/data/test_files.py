@@ -178,14 +178,6 @@ def test_the_limit_on_size_holds_after_unpacking(read, monkeypatch):
         read(bz2.compress(TEXT + b"\n" * 20_000))
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress])
-def test_json_has_a_limit_of_its_own(read, monkeypatch, pack):
-    monkeypatch.setattr(limits, "JSON_BYTES", limits.Limit(20, limits.JSON_BYTES.message))
-    with pytest.raises(CurvecastError, match="bytes for JSON"):
-        read(pack(json.dumps(RECORDS).encode("utf-16")))
-    assert read(pack(b"[cases]\n" + TEXT)).series[0].values.tolist() == COUNTS
-
-
 def test_a_line_that_names_the_separator_is_no_heading(read):
     triangle = "sep=,\ndate,0,1,2\n2022-03-04,5,3,1\n2022-03-05,5,3,\n2022-03-06,5,,"
     assert read(triangle).series[0].values.tolist() == [9, 8, 5]

@@ -20,10 +20,6 @@ class Limit:
 BYTES = Limit(
     10**9, msgid("{place} is over the limit of {most} bytes, unpacked. Save only the part you need.")
 )
-#: Parsed JSON takes about ten times the memory of its text.
-JSON_BYTES = Limit(
-    25 * 10**7, msgid("{place} is over the limit of {most} bytes for JSON. Save it as CSV or Parquet.")
-)
 LINE = Limit(10**7, msgid("{place} has a line or cell of over {most} characters. Save it as a table."))
 ROWS = Limit(10**7, msgid("{place} is over the limit of {most} rows. Save only the part you need."))
 COLUMNS = Limit(20_000, msgid("{place} is over the limit of {most} columns. Save only the part you need."))

@@ -7,6 +7,8 @@ from datetime import date
 import numpy as np
 
 from curvecast.core.arrays import Floats
+from curvecast.core.messages import join_few, msg
+from curvecast.core.notes import Note
 from curvecast.core.steps import DAYS, Step, shift
 from curvecast.data import vocabulary as words
 from curvecast.data.cells.numbers import parse_numbers
@@ -23,17 +25,18 @@ _HEADING = re.compile(
 _LONGEST_DELAY = 999
 
 
-def with_report_dates(sheet: Sheet, reading: Reading) -> Sheet:
+def with_report_dates(sheet: Sheet, reading: Reading) -> tuple[Sheet, list[Note]]:
     """A triangle of delays as one that gives dates of report; any other sheet as it is."""
     headed = _headed_by_delays(sheet)
     if not (headed or any(map(_is_delay, sheet.fields))) or len(dated := dated_fields(sheet)) != 1:
-        return sheet
-    long, days = sheet, np.floor(sheet.days(dated[0], reading))
+        return sheet, []
+    long, days, notes = sheet, np.floor(sheet.days(dated[0], reading)), []
     if headed and _is_triangle(headed, days):
         long, days = _stacked(sheet, headed, dated[0]), np.tile(days, len(headed))
+        notes = _left_out(sheet, headed, dated[0])
     delay = next(filter(_is_delay, long.fields), None)
     if delay is None or len(np.unique(days[np.isfinite(days)])) == np.isfinite(days).sum():
-        return sheet
+        return sheet, []
     steps, step = np.maximum(_numbers(delay), 0), _unit(delay.name, days)
     moments = {(d, s) for d, s in zip(days, steps, strict=True) if np.isfinite(d + s)}
     spelt = {(d, s): str(shift(date.fromordinal(int(d)), step, int(s))) for d, s in moments}
@@ -41,7 +44,7 @@ def with_report_dates(sheet: Sheet, reading: Reading) -> Sheet:
     when = long.require(dated[0].name)
     rest = [field for field in long.fields if field not in (when, delay)]
     reference = replace(when, header=(*when.header, "(reference)"))
-    return replace(long, fields=(reference, Field(("report date",), report), *rest))
+    return replace(long, fields=(reference, Field(("report date",), report), *rest)), notes
 
 
 def _numbers(field: Field) -> Floats:
@@ -77,7 +80,7 @@ def _headed_by_delays(sheet: Sheet) -> dict[int, Field]:
 
 def _delay_in(heading: str) -> int | None:
     """A last column may hold all longer delays, as ">80d" does, and is given the least of them."""
-    found = _HEADING.fullmatch(words.plain(heading))
+    found = _HEADING.fullmatch(words.plain(re.sub(r"(?<=\d)[.,]0(?!\d)", "", heading)))
     return int(found[1]) + bool(re.search(">(?!=)", heading)) if found else None
 
 
@@ -98,3 +101,18 @@ def _stacked(sheet: Sheet, headed: dict[int, Field], when: Field) -> Sheet:
     delay = label_fields({"delay": list(map(str, headed))}, len(sheet.rows))
     texts = np.concatenate([field.cells.texts[field.cells.codes] for field in headed.values()])
     return replace(stacked, fields=(*stacked.fields, *delay, Field(("count",), Cells.from_texts(texts))))
+
+
+def _left_out(sheet: Sheet, headed: dict[int, Field], when: Field) -> list[Note]:
+    """Of the numbers beside the delays, any but a row's total may be reports that go uncounted."""
+    cells = np.nan_to_num(np.column_stack([_numbers(field) for field in headed.values()]))
+    totals = cells.sum(axis=1), cells.max(axis=1)
+    others = [f for f in sheet.fields if not (f is when or f.is_label or f in headed.values())]
+    lost = [f.name for f in others if not any(np.allclose(np.nan_to_num(_numbers(f)), t) for t in totals)]
+    text = msg(
+        "These columns beside the delays are not counted: {names}. "
+        "If one holds all later reports, head it “>{last}”.",
+        names=join_few(lost),
+        last=max(headed),
+    )
+    return [Note("warning", "beside_delays", text)] if lost else []

@@ -14,14 +14,10 @@ from curvecast.data.files.grid import Grid, cell_text, grid_of_frame, grid_of_ro
 
 Record = dict[str, Any]
 
-#: Before parsing, a row is allowed this many objects and lists.
-_NESTED_IN_A_ROW = 3
 _NOT_SPACE = re.compile(r"\S")
 
 
 def read_json(text: str, place: str) -> Grid:
-    limits.CELLS.check(text.count(","), place)
-    limits.ROWS.check((text.count("{") + text.count("[")) / _NESTED_IN_A_ROW, place)
     try:
         document = _parse(text)
         if isinstance(document, list) and all(isinstance(row, list) for row in document):

@@ -9,7 +9,10 @@ import re
 import sys
 import zipfile
 import zlib
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import IO
@@ -24,6 +27,7 @@ from curvecast.data.example_files import PREFIX, example_path
 from curvecast.data.files.delimited import read_delimited
 from curvecast.data.files.encodings import decode
 from curvecast.data.files.grid import Grid, grid_of_frame
+from curvecast.data.files.json_size import within_json_limits
 from curvecast.data.files.json_tables import read_json
 from curvecast.data.files.parquet import read_parquet
 from curvecast.data.files.refusals import check_unpacked_size, damaged, not_a_table
@@ -104,16 +108,29 @@ def _fetch(source: object) -> tuple[str, bytes]:
 
 def _limited(file: io.BufferedIOBase | IO[bytes], name: str, stated: int = 0) -> bytes:
     """Read within the limits of the format that the first block shows. The `stated` size may be too low."""
-    content, block = io.BytesIO(), file.read(_BLOCK)
-    is_json = _JSON.match(block[:4000].replace(b"\0", b"").decode("ascii", errors="ignore"))
-    has_lines = not (is_json or block.startswith((_ZIP, _OLD_EXCEL, _PARQUET)) or statistical_reader(block))
-    while block:
-        (limits.JSON_BYTES if is_json else limits.BYTES).check(max(content.tell() + len(block), stated), name)
+    limits.BYTES.check(stated, name)
+    first = file.read(_BLOCK)
+    is_json = _JSON.match(first[:4000].replace(b"\0", b"").decode("ascii", errors="ignore"))
+    has_lines = not (is_json or first.startswith((_ZIP, _OLD_EXCEL, _PARQUET)) or statistical_reader(first))
+    blocks = _within_limits(chain([first], iter(partial(file.read, _BLOCK), b"")), name, has_lines)
+    if is_json:
+        blocks = within_json_limits(blocks, name)
+        if file.seekable():  # Look through all of it before keeping any.
+            size = sum(map(len, blocks))
+            file.seek(file.tell() - size)
+            return file.read(size)
+    content = io.BytesIO()
+    content.writelines(blocks)
+    return content.getvalue()
+
+
+def _within_limits(blocks: Iterable[bytes], name: str, has_lines: bool) -> Iterator[bytes]:
+    size = 0
+    for block in blocks:
+        limits.BYTES.check(size := size + len(block), name)
         if has_lines and b"\n" not in block and b"\r" not in block:
             limits.LINE.check(len(block), name)
-        content.write(block)
-        block = file.read(_BLOCK)
-    return content.getvalue()
+        yield block
 
 
 def _unpacked(content: bytes, name: str) -> bytes:

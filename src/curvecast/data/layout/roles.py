@@ -29,8 +29,9 @@ _FEW_DATES = 5
 
 def read_sheet(sheet: Sheet, reading: Reading, decimal: str, counts: bool) -> dict[str, Entries]:
     """Each measure by its name, which is "" if the sheet gives none. `counts` is False for indicators."""
-    sheet = with_report_dates(selected(sheet, reading.where), reading)
+    sheet, notes = with_report_dates(selected(sheet, reading.where), reading)
     timeline = find_timeline(sheet, reading)
+    timeline = replace(timeline, notes=(*timeline.notes, *notes))
     region = sheet.require(reading.region_column) if reading.region_column else None
     population = _population_field(sheet, reading)
     rest = [field for field in sheet.fields if field not in (*timeline.used, region, population)]

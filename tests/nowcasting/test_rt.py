@@ -5,10 +5,11 @@ import pytest
 from scipy import optimize, stats
 
 from curvecast.core.errors import CurvecastError
+from curvecast.core.reporting import Present
 from curvecast.core.series import Series
 from curvecast.forecasters.families.renewal import renewal
 from curvecast.forecasters.per_region import Task
-from curvecast.nowcasting.rt import estimate_rt, latest_rts
+from curvecast.nowcasting.rt import estimate_rt, latest_rts, present_rt
 from curvecast.nowcasting.timings import Timings
 
 
@@ -145,3 +146,11 @@ def test_chance_in_a_season_s_first_small_counts_does_not_hide_its_rise():
 def test_level_weekly_counts_seldom_get_a_direction(level, shape):
     low, high = weekly_intervals(1, level, shape)
     assert np.mean((low > 1) | (high < 1)) < 0.07
+
+
+def test_rt_keeps_its_range_where_the_counts_as_reported_are_too_few_to_give_one():
+    reported, completed = series([0] * 30 + [1, 0, 0, 1, 0, 0, 0]), series([0] * 30 + [2, 2, 3, 4, 4, 5, 6])
+    none = np.empty((1, 0))
+    found = present_rt(Present(reported, completed, completed, none, none, "event dates"), exact())
+    assert not estimate_rt(reported, exact()).estimates
+    assert found.estimates == estimate_rt(completed, exact()).estimates != ()

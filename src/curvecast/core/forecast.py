@@ -10,12 +10,13 @@ import numpy as np
 
 from curvecast.core.arrays import Floats, frozen
 from curvecast.core.dataset import Dataset
-from curvecast.core.messages import Text
+from curvecast.core.errors import CurvecastError
+from curvecast.core.messages import Text, msg
 from curvecast.core.notes import Note
 from curvecast.core.parallel import Workers
 from curvecast.core.reporting import Present
 from curvecast.core.series import Series
-from curvecast.core.steps import Step, shift
+from curvecast.core.steps import Step, dates_after
 
 #: The forecast hubs' 23 quantile levels.
 LEVELS = frozen(np.round([0.01, 0.025, *np.arange(1, 20) * 0.05, 0.975, 0.99], 3))
@@ -115,7 +116,7 @@ class Forecast:
 
     @property
     def dates(self) -> list[date]:
-        return [shift(self.origin, self.step, ahead) for ahead in range(1, self.horizon + 1)]
+        return dates_after(self.origin, self.step, self.horizon)
 
     @cached_property
     def quantiles(self) -> Floats:
@@ -154,6 +155,14 @@ class Failure:
     region: str
     origin: date
     reason: Text
+
+    @classmethod
+    def of(cls, model: str, series: Series, error: Exception) -> Self:
+        """In the error's own words, if it was meant for the user."""
+        if isinstance(error, CurvecastError):
+            return cls(model, series.region, series.end, error.message)
+        reason = msg("The calculation failed ({error}). Try another --model.", error=repr(error))
+        return cls(model, series.region, series.end, reason)
 
 
 @dataclass(frozen=True)

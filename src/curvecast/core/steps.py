@@ -31,6 +31,11 @@ def shift(when: date, step: Step, count: int) -> date:
     return date(year, month + 1, 1)
 
 
+def dates_after(origin: date, step: Step, count: int) -> list[date]:
+    """The dates of the `count` steps that follow `origin`."""
+    return [shift(origin, step, ahead + 1) for ahead in range(count)]
+
+
 def steps_between(first: date, last: date, step: Step) -> int:
     """Count the whole steps from `first` to `last`; negative when `last` is earlier."""
     if step not in MONTHS:

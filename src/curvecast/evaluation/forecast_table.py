@@ -11,7 +11,7 @@ import pandas as pd
 
 from curvecast.core.arrays import Floats
 from curvecast.core.forecast import LEVELS, Forecast
-from curvecast.core.steps import Step, shift
+from curvecast.core.steps import Step, dates_after
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Quantiles:
 
     @property
     def dates(self) -> list[date]:
-        return [shift(self.origin, self.step, ahead) for ahead in range(1, len(self.values) + 1)]
+        return dates_after(self.origin, self.step, len(self.values))
 
 
 def step_table(forecasts: Sequence[Quantiles]) -> pd.DataFrame:
@@ -60,7 +60,7 @@ def step_table(forecasts: Sequence[Quantiles]) -> pd.DataFrame:
 
     @cache
     def dates(origin: date, step: Step, length: int) -> np.ndarray:
-        return np.array([shift(origin, step, ahead + 1) for ahead in range(length)], dtype="datetime64[s]")
+        return np.array(dates_after(origin, step, length), dtype="datetime64[s]")
 
     days = [dates(forecast.origin, forecast.step, len(forecast.values)) for forecast in forecasts]
     table["date"] = np.concatenate([np.empty(0, dtype="datetime64[s]"), *days])

@@ -11,7 +11,6 @@ from curvecast.core.dataset import Dataset
 from curvecast.core.errors import CurvecastError
 from curvecast.core.forecast import Failure, Forecast, Forecaster, Request
 from curvecast.core.job import WorkersError
-from curvecast.core.messages import msg
 from curvecast.core.parallel import Workers
 from curvecast.core.series import Series
 from curvecast.core.steps import DAYS
@@ -124,11 +123,8 @@ def _ask(
         return [_kept(name, answer, chances) for answer in forecaster(data, request)]
     except (WorkersError, MemoryError):
         raise
-    except CurvecastError as error:
-        reason = error.message
     except Exception as error:
-        reason = msg("The calculation failed ({error}). Try another --model.", error=repr(error))
-    return [Failure(name, series.region, series.end, reason) for series in data.series]
+        return [Failure.of(name, series, error) for series in data.series]
 
 
 def _kept(name: str, answer: Forecast | Failure, chances: bool) -> Quantiles | Failure:

@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from curvecast.core.dataset import Dataset
-from curvecast.core.errors import CurvecastError
 from curvecast.core.forecast import Failure, Forecast, Request
 from curvecast.core.messages import msg
 from curvecast.core.progress import track
@@ -49,10 +48,6 @@ class EachRegion:
     def _attempt(self, weekly: bool, task: Task) -> Forecast | Failure:
         try:
             forecast = replace(self.method(task), model=self.name)
-        except CurvecastError as error:
-            reason = error.message
         except (ArithmeticError, ValueError) as error:
-            reason = msg("The calculation failed ({error}). Try another --model.", error=error)
-        else:
-            return forecast.weekly() if weekly else forecast
-        return Failure(self.name, task.series.region, task.series.end, reason)
+            return Failure.of(self.name, task.series, error)
+        return forecast.weekly() if weekly else forecast

@@ -196,14 +196,15 @@ def present_rt(
     if not present.in_doubt:
         return rt
     other = estimate_rt(present.reported, timings, imported=imported, window=window)
-    growth = [
-        rt.growth[0],
-        np.minimum(rt.growth[1], other.growth[1]),
-        np.maximum(rt.growth[2], other.growth[2]),
-    ]
-    return replace(
-        rt, low=np.minimum(rt.low, other.low), high=np.maximum(rt.high, other.high), growth=np.array(growth)
-    )
+    told = np.isfinite(rt.median + other.median)
+
+    def either(outer: np.ufunc, own: Floats, reported: Floats) -> Floats:
+        return np.where(told, outer(own, reported), own)
+
+    slowest = either(np.minimum, rt.growth[1], other.growth[1])
+    fastest = either(np.maximum, rt.growth[2], other.growth[2])
+    low, high = either(np.minimum, rt.low, other.low), either(np.maximum, rt.high, other.high)
+    return replace(rt, low=low, high=high, growth=np.array([rt.growth[0], slowest, fastest]))
 
 
 def _with_timings_in_doubt(

@@ -24,7 +24,7 @@ _GROWTH_RATES = np.linspace(-1, 2, 1501)
 class Timings:
     """The generation interval, in days: gamma with this `mean` and `sd`, unless it has `probabilities`.
 
-    doubt: the standard deviation of the mean's logarithm. Every period stretches with the mean.
+    doubt: the standard deviation of the mean's logarithm.
     published_latent: the days from infection to infectiousness, where a disease supplies them.
     probabilities: of an interval of 1, 2, ... days.
     origin: where the interval comes from; empty if nobody chose it.

@@ -16,7 +16,7 @@ def weeks(first, count):
 def make_hub(tmp_path):
     """A small hub in the CDC's style. Keywords replace its task columns, and None removes one."""
 
-    def make(outputs=None, about=None, admin=None, round_id="reference_date", **columns):
+    def make(outputs=None, about=None, admin=None, round_id="reference_date", due=None, **columns):
         columns = {
             round_id: weeks("2024-03-02", 8),
             "target": ["admissions"],
@@ -36,6 +36,7 @@ def make_hub(tmp_path):
             "target_metadata": [described | {"is_step_ahead": True, "time_unit": "week"} | (about or {})],
         }
         entry = {"round_id_from_variable": True, "round_id": round_id, "model_tasks": [task]}
+        entry["submissions_due"] = due
         config = tmp_path / "hub" / "hub-config"
         config.mkdir(parents=True, exist_ok=True)
         (config / "tasks.json").write_text(json.dumps({"rounds": [entry]}))

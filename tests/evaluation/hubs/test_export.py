@@ -91,13 +91,48 @@ def test_a_name_counts_before_the_files_own_numbering(states, make_hub):
     assert medians(export(numbered, hub=make_hub())[1])["04"] == pytest.approx(700, rel=0.15)
 
 
-def test_the_hubs_own_names_are_used_and_strangers_left_out(states, make_hub):
-    hub = make_hub(location=["north", "south"])
-    (hub / "auxiliary-data").mkdir()
-    (hub / "auxiliary-data/locations.csv").write_text("location,location_name\nnorth,Alaska\nsouth,Alabama\n")
+def with_locations(hub, text):
+    (hub / "auxiliary-data").mkdir(exist_ok=True)
+    (hub / "auxiliary-data/locations.csv").write_text(text)
+    return hub
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["location,location_name", "Location,Location Name", "Location names\n\nLOCATION,NAME", "iso2_code,name"],
+)
+def test_the_hubs_own_names_are_used_and_strangers_left_out(states, make_hub, header):
+    hub = with_locations(make_hub(location=["north", "south"]), f"{header}\nnorth,Alaska\nsouth,Alabama\n")
     _, rows, notes = export(states, hub=hub)
     assert set(rows["location"]) == {"north", "south"}
     assert "Arizona" in notes["hub-locations"]
+
+
+def test_a_table_of_locations_may_have_lost_its_leading_zeros(states, make_hub):
+    hub = with_locations(make_hub(location=["091", "092"]), "location,name\n91,Alaska\n92,Alabama\n")
+    assert medians(export(states, hub=hub)[1]).to_dict() == pytest.approx({"091": 40, "092": 300}, rel=0.4)
+
+
+@pytest.mark.parametrize("text", ["", "a,b\nnorth,Alaska\n", "location,name\nelsewhere,Alaska\n"])
+def test_a_table_of_locations_that_is_of_no_use_is_named(states, make_hub, text):
+    notes = export(states, hub=with_locations(make_hub(), text))[2]
+    assert "locations.csv" in notes["hub-location-names"]
+    with pytest.raises(CurvecastError, match=r"None of the regions.*locations\.csv"):
+        export(states, hub=make_hub(location=["north", "south"]))
+
+
+def test_as_many_places_as_the_cdcs_are_not_the_us_unless_they_are_the_same(states):
+    one = states[states["state"] == "Alaska"].drop(columns="state")
+    guam_for_puerto_rico = [code.replace("72", "66") for code in CDC_LOCATIONS[1:]]
+    table = one.merge(pd.Series(guam_for_puerto_rico, name="location"), how="cross")
+    assert set(export(table, hubverse=True)[1]["location"]) == set(guam_for_puerto_rico)
+
+
+def test_a_mean_of_counts_is_not_rounded(states, make_hub):
+    hub = make_hub({"mean": {"output_type_id": {"required": None}, "is_required": True, **DOUBLE}})
+    _, rows, _ = export(states, hub=hub)
+    whole = (rows["value"] % 1 == 0).groupby(rows["output_type"]).all()
+    assert whole.to_dict() == {"mean": False, "quantile": True}
 
 
 def test_every_state_adds_up_to_the_us_without_a_clone(states):
@@ -190,6 +225,10 @@ def test_required_outputs_and_the_hubs_own_levels_are_read_by_hubdata(states, ma
         ({}, {"hub_target": "admission"}, "Did you mean “admissions”"),
         ({}, {"until": "2024-02-03"}, "first is for data that end on 2024-02-24"),
         ({"admin": {"model_output_dir": "../elsewhere"}}, {}, "admin.json is not"),
+        ({"reference_date": ["2024-03-23", "3/30/2024"]}, {}, "“reference_date” has “3/30/2024”"),
+        ({"target_end_date": ["30.03.2024"]}, {}, "“target_end_date” has “30.03.2024”"),
+        ({"due": {"start": "2024-03-01", "end": "2024/3/27"}}, {}, "“submissions_due” has “2024/3/27”"),
+        ({"reference_date": ["first"]}, {}, "no round a date"),
         ({"horizon": [10**400]}, {}, "tasks.json is not"),
     ],
 )

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -31,6 +33,10 @@ def enter(hub, model, states, factor=1.0, rounds=ROUNDS, form="csv", change=lamb
 def backtest(states, hub, **options):
     result = curvecast.backtest(states, hub=hub, **{"model": "trend", "jobs": 1} | options)
     return result, {note.code: note.text for note in result.notes}
+
+
+def named(text):
+    return set(re.findall(r"\d-([a-z]-\w+)\.csv", str(text)))
 
 
 def test_skipping_the_hard_tasks_gains_nothing():
@@ -75,7 +81,66 @@ def test_faulty_forecasts_and_links_are_left_out(states, make_hub, tmp_path):
     (hub / "model-output/g-linked").symlink_to(tmp_path / "model-output/g-linked")
     result, notes = backtest(states, hub)
     assert set(result.tables["hub_ranking"]["model"]) == {"a-sound", "curvecast-trend", "curvecast-flat"}
-    assert "e-columns" in notes["hub-unreadable"]
+    assert named(notes["hub-unreadable"]) == {"e-columns"}
+    assert named(notes["hub-invalid-tasks"]) == {"b-crossed", "c-short", "d-twice", "f-words"}
+
+
+def test_numbers_and_dates_match_however_they_are_written(states, make_hub):
+    """The first round, 02/03/2024, would be a Saturday with its day and month the other way round too."""
+
+    def dated(form):
+        columns = ("reference_date", "target_end_date")
+        return lambda rows: rows.assign(**{c: pd.to_datetime(rows[c]).dt.strftime(form) for c in columns})
+
+    changes = {
+        "a-plain": lambda rows: rows,
+        "b-floats": lambda rows: rows.astype({"horizon": float, "location": float}),
+        "c-dmy": dated("%d/%m/%Y"),
+        "d-mdy": dated("%m/%d/%y"),
+        "e-timed": dated("%Y-%m-%d 00:00:00"),
+        "f-capitals": lambda rows: rows.rename(columns=str.upper),
+    }
+    hub = make_hub()
+    for model, change in changes.items():
+        enter(hub, model, states, 1.1, change=change)
+    result, notes = backtest(states, hub, model="flat")
+    table = result.tables["hub_ranking"].set_index("model").loc[list(changes)]
+    assert set(table["forecasts"]) == {12} and table["wis"].nunique() == 1
+    assert {code for code in notes if code.startswith("hub")} == {"hub-hindsight"}
+
+
+def test_a_file_that_loses_tasks_is_named_and_one_that_skips_them_is_not(states, make_hub):
+    def spoilt(column, value):
+        return lambda rows: rows.assign(**{column: rows[column].astype(str).mask(rows.index == 0, value)})
+
+    def in_alaska(column, value):
+        return lambda rows: rows.assign(
+            **{column: rows[column].astype(str).mask(rows.location == "02", value)}
+        )
+
+    changes = {
+        "a-skips": lambda rows: rows[rows["location"] != "02"],
+        "b-value": spoilt("value", "NA"),
+        "c-horizon": in_alaska("horizon", "NA"),
+        "d-place": in_alaska("location", "Alaska"),
+        "e-shifted": lambda rows: rows.assign(horizon=rows["horizon"] - 1),
+        "f-other": lambda rows: rows.assign(target="deaths"),
+    }
+    hub = make_hub()
+    for model, change in changes.items():
+        enter(hub, model, states, 1.1, change=change)
+    _, notes = backtest(states, hub, model="flat")
+    assert named(notes["hub-invalid-tasks"]) == {"b-value", "c-horizon", "d-place", "e-shifted"}
+    assert named(notes["hub-no-tasks"]) == {"f-other"}
+
+
+def test_no_round_sees_a_week_that_ends_after_its_deadline(states, make_hub):
+    due = {"relative_to": "origin_date", "start": -6, "end": -3}
+    hub = make_hub(round_id="origin_date", origin_date=["2024-03-09"], horizon=[0, 1], due=due)
+    result, _ = backtest(states, hub, model="flat")
+    assert set(result.forecasts["origin"]) == {pd.Timestamp("2024-03-02")}
+    rows = result.tables["model-output/curvecast-flat/2024-03-09-curvecast-flat"]
+    assert set(rows["horizon"]) == {0, 1}
 
 
 def test_there_is_no_ranking_without_rivals_or_against_another_measure(states, make_hub):

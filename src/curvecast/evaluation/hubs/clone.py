@@ -1,19 +1,14 @@
-"""A hub's folder. Others wrote it, so nothing outside it is opened, and its tables are read within limits."""
+"""A hub's folder. Others wrote it, so nothing outside it is opened."""
 
 import json
 import re
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from curvecast.core.errors import CurvecastError, bad_input
-from curvecast.data.files.load import load
-from curvecast.evaluation.hubs.tasks import LOCATION, HubRound, parse_rounds
+from curvecast.evaluation.hubs.tasks import HubRound, parse_rounds
 
 MODEL_OUTPUT = "model-output"
 
@@ -45,13 +40,8 @@ class Hub:
     def has_metadata(self, model_id: str) -> bool:
         return any(self._files(f"model-metadata/{model_id}.y*ml"))
 
-    def location_names(self) -> Iterator[tuple[str, str]]:
-        """The names and abbreviations that the hub gives its locations, each with the location's code."""
-        for path in (path for pattern in _LOCATION_TABLES for path in self._files(pattern)):
-            with suppress(CurvecastError):
-                table = read_table(path)
-                for column in table.filter(regex="name|abbr") if LOCATION in table else ():
-                    yield from zip(table[column], table[LOCATION], strict=True)
+    def location_tables(self) -> list[Path]:
+        return [path for pattern in _LOCATION_TABLES for path in self._files(pattern)]
 
     def _files(self, pattern: str) -> list[Path]:
         return sorted(path for path in self.folder.glob(pattern) if _is_inside(path, self.folder))
@@ -74,6 +64,8 @@ def open_hub(given: str | PathLike[str]) -> Hub:
             raise ValueError("model_output_dir")
         name = str(admin.get("name") or folder.resolve().name)[:100]
         return Hub(folder, name, tuple(rounds), config, output, tuple(admin.get("file_format") or ["csv"]))
+    except CurvecastError:
+        raise
     except OSError as error:
         raise bad_input("Cannot read {path} ({reason}).", path=path, reason=error.strerror) from None
     except _MALFORMED as error:
@@ -82,16 +74,6 @@ def open_hub(given: str | PathLike[str]) -> Hub:
             path=path,
             reason=str(error)[:200],
         ) from None
-
-
-def read_table(path: Path) -> pd.DataFrame:
-    """Every cell as text, so that a code such as 01 or NA stays as it is."""
-    grids = load(path).grids
-    if not grids or not grids[0].codes.size:
-        raise bad_input("{path} is empty.", path=path.name)
-    cells = grids[0].texts[grids[0].codes]
-    table = pd.DataFrame(cells[1:], columns=cells[0], dtype=object)
-    return table.loc[:, ~table.columns.duplicated()]
 
 
 def _read_json(path: Path) -> Any:

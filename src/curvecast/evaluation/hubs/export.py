@@ -10,13 +10,14 @@ from curvecast.core.errors import CurvecastError
 from curvecast.core.forecast import Forecast, Request
 from curvecast.core.messages import Text, join_few, msg, sentences
 from curvecast.core.notes import Note
-from curvecast.core.steps import shift
+from curvecast.core.steps import dates_after
 from curvecast.evaluation.forecast_table import Quantiles
 from curvecast.evaluation.hubs.clone import MODEL_OUTPUT, Hub
+from curvecast.evaluation.hubs.parquet import parquet_bytes
 from curvecast.evaluation.hubs.places import Places
 from curvecast.evaluation.hubs.ranking import Ranking
 from curvecast.evaluation.hubs.schedule import Slot, cdc_slot, slot_for
-from curvecast.evaluation.hubs.submission import Form, model_id, parquet_bytes
+from curvecast.evaluation.hubs.submission import Form, model_id
 from curvecast.evaluation.hubs.tasks import LOCATION
 
 
@@ -42,12 +43,13 @@ class Export:
     whole: bool
 
     def form(self, origin: date, request: Request) -> Form:
-        own = cdc_slot(self.target, origin, request.step, request.horizon)
-        return Form(slot_for(self.slots, origin) if self.hub else own, self.groups, self.whole)
+        if self.hub:
+            return Form(slot_for(self.slots, origin), self.groups, self.whole)
+        return Form(cdc_slot(self.target, origin, request.step, request.horizon), self.groups, self.whole)
 
     def check(self, origin: date, request: Request) -> None:
         """Refuse, before the work is done, a forecast that the hub would not take."""
-        dates = [shift(origin, request.step, ahead + 1) for ahead in range(request.horizon)]
+        dates = dates_after(origin, request.step, request.horizon)
         form = self.form(origin, request)
         self._require_valid(form, form.faults(self.places.locations, dates))
 

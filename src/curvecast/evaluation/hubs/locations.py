@@ -2,12 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 
-from curvecast.core.errors import bad_input
-from curvecast.core.messages import join_few
+from curvecast.core.errors import CurvecastError, bad_input
+from curvecast.core.messages import join_few, msg
+from curvecast.core.notes import Note
 from curvecast.data.places.names import US_AREAS, country_names
 from curvecast.data.vocabulary import plain
+from curvecast.evaluation.hubs.tables import read_table
+from curvecast.evaluation.hubs.tasks import LOCATION
 
+_NAME_HEADINGS = "name|abbr"
 _STATE_NAMES = [(name, code) for code, names in US_AREAS.items() for name in names]
 #: What the US CDC's hubs ask for. Of the territories, their national count includes Puerto Rico alone.
 CDC_LOCATIONS = ("US", *(code for code in US_AREAS if code < "60" or code == "72"))
@@ -34,6 +39,19 @@ def match_locations(
     return located
 
 
+def listed_names(paths: Sequence[Path], allowed: Sequence[str]) -> tuple[list[tuple[str, str]], list[Note]]:
+    """The names and abbreviations in a hub's tables of locations, each with its code among `allowed`."""
+    found = {path.name: _names_in(path, allowed) for path in paths}
+    if names := [pair for pairs in found.values() for pair in pairs]:
+        return names, []
+    text = msg(
+        "No names for the hub's locations could be read from {names}. It needs the columns “location” and "
+        "“location_name”.",
+        names=join_few(found),
+    )
+    return [], [Note("warning", "hub-location-names", text)] if paths else []
+
+
 def cdc_locations(regions: Sequence[str]) -> dict[str, str] | None:
     """FIPS codes, if the regions are all of the US. A number or two letters alone could be from anywhere."""
     spellings = {_key(name): code for name, code in (*_STATE_NAMES, *_country("US"))}
@@ -51,6 +69,22 @@ def national(allowed: Sequence[str]) -> str | None:
     """The location that holds the others: the one country among them."""
     countries = [code for code in allowed if code in country_names()]
     return countries[0] if len(countries) == 1 else None
+
+
+def _names_in(path: Path, allowed: Sequence[str]) -> list[tuple[str, str]]:
+    """The codes are in the column that has most of them, whatever it is called."""
+    try:
+        table = read_table(path, _NAME_HEADINGS)
+    except (CurvecastError, KeyError):
+        return []
+    codes = {_key(code): code for code in allowed}
+    coded = table.map(lambda cell: codes.get(_key(cell)))
+    column = max(coded, key=lambda name: (name == LOCATION and coded[name].count() > 0, coded[name].count()))
+    known = coded[column].dropna()
+    names = table.filter(regex=_NAME_HEADINGS).loc[known.index]
+    return [
+        (name, code) for heading in names for name, code in zip(names[heading], known, strict=True) if name
+    ]
 
 
 def _usual_names(allowed: set[str]) -> Iterator[tuple[str, str]]:

@@ -1,15 +1,22 @@
 """Which of a file's regions go to a hub, and where the national forecast comes from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from curvecast.core.errors import bad_input
-from curvecast.core.messages import join_few, msg
+from curvecast.core.errors import CurvecastError, bad_input
+from curvecast.core.messages import join_few, msg, sentences
 from curvecast.core.notes import Note
 from curvecast.data.source import Source
-from curvecast.evaluation.hubs import locations as codes_of
 from curvecast.evaluation.hubs.clone import Hub
-from curvecast.evaluation.hubs.tasks import LOCATION, Target
+from curvecast.evaluation.hubs.locations import (
+    CDC_LOCATIONS,
+    cdc_locations,
+    listed_names,
+    match_locations,
+    national,
+    own_codes,
+)
+from curvecast.evaluation.hubs.tasks import LOCATION, NOT_APPLICABLE, Target
 
 
 @dataclass(frozen=True)
@@ -31,45 +38,45 @@ def hub_places(source: Source, hub: Hub, target: Target) -> Places:
     allowed = list(map(str, target.values(LOCATION).allowed))
     regions = _regions(source)
     if len(regions) == 1 and (not allowed or (len(allowed) == 1 and len(source.regions) == 1)):
-        return Places({regions[0]: allowed[0] if allowed else "NA"})
+        return Places({regions[0]: allowed[0] if allowed else NOT_APPLICABLE})
     if not allowed:
         raise bad_input("The hub takes one series, with no location. Choose one with --region.")
     own = {region: source.codes[region] for region in regions}
-    places = _with_total(source, codes_of.match_locations(own, allowed, hub.location_names()), allowed)
+    names, notes = listed_names(hub.location_tables(), allowed)
+    places = _with_total(source, match_locations(own, allowed, names), allowed)
     if not places.codes:
-        raise bad_input(
+        problem = msg(
             "None of the regions ({names}) is among the hub's locations ({codes}). "
             "Give the file a column of the hub's codes.",
             names=join_few(regions, 4),
             codes=join_few(allowed, 4),
         )
+        raise CurvecastError(sentences(problem, *(note.text for note in notes)))
     if unknown := [region for region in regions if region not in places.codes]:
         text = msg(
             "The hub has no location for these, which its file leaves out: {names}.", names=join_few(unknown)
         )
-        return Places(
-            places.codes, places.total, places.summed, (*places.notes, Note("warning", "hub-locations", text))
-        )
-    return places
+        notes.append(Note("warning", "hub-locations", text))
+    return replace(places, notes=(*places.notes, *notes))
 
 
 def usual_places(source: Source) -> Places:
     """Without a clone: FIPS codes for the US, and elsewhere the file's own codes or names."""
     regions, whole = _regions(source), source.whole
-    if fips := codes_of.cdc_locations(source.parts(whole) or [whole]):
+    if fips := cdc_locations(source.parts(whole) or [whole]):
         known = {region: fips[region] for region in regions if region in fips}
-        places = _with_total(source, known, codes_of.CDC_LOCATIONS)
+        places = _with_total(source, known, CDC_LOCATIONS)
         return Places(
             {region: region for region in regions} | dict(places.codes), places.total, places.summed
         )
-    codes = codes_of.own_codes({region: source.codes[region] for region in regions if region != whole})
+    codes = own_codes({region: source.codes[region] for region in regions if region != whole})
     total = {whole: next(iter(source.codes[whole]), whole)} if whole in regions else {}
     places = Places(codes | total, whole if codes and total else None)
-    return _with_total(source, codes, codes_of.CDC_LOCATIONS) if not total and _are_fips(codes) else places
+    return _with_total(source, codes, CDC_LOCATIONS) if not total and _are_fips(codes) else places
 
 
 def _are_fips(codes: Mapping[str, str]) -> bool:
-    return set(codes.values()) == set(codes_of.CDC_LOCATIONS[1:])
+    return set(codes.values()) == set(CDC_LOCATIONS[1:])
 
 
 def _regions(source: Source) -> list[str]:
@@ -81,7 +88,7 @@ def _regions(source: Source) -> list[str]:
 
 def _with_total(source: Source, codes: Mapping[str, str], allowed: Sequence[str]) -> Places:
     """The file's total is the nation's if it is named so, or if it is over exactly the hub's other places."""
-    whole, nation = source.whole, codes_of.national(allowed)
+    whole, nation = source.whole, national(allowed)
     if nation is None or len(allowed) == 1 or nation in codes.values() or source.reading.regions:
         return Places(codes, next((region for region, code in codes.items() if code == nation), None))
     summed = source.is_sum(whole)
@@ -89,9 +96,10 @@ def _with_total(source: Source, codes: Mapping[str, str], allowed: Sequence[str]
         parts = source.chosen
     else:
         parts = source.parts(whole)
-        if codes_of.match_locations({whole: source.codes[whole]}, [nation]):
+        if match_locations({whole: source.codes[whole]}, [nation]):
             return Places({**codes, whole: nation}, whole)
-    if len(codes) == len(parts) == len(allowed) - 1 and not (summed and _is_rate(source)):
+    is_everywhere = len(codes) == len(parts) and {*codes.values(), nation} == set(allowed)
+    if is_everywhere and not (summed and _is_rate(source)):
         return Places({**codes, whole: nation}, whole, summed)
     text = msg(
         "“{code}” is left out of the hub's file: the data have no row for it, and cannot be added up to it.",

@@ -13,15 +13,15 @@ import pandas as pd
 
 from curvecast.core.arrays import Floats
 from curvecast.core.errors import CurvecastError
-from curvecast.core.messages import join_few, msg
+from curvecast.core.messages import join_few, msg, msgid
 from curvecast.core.notes import Note
 from curvecast.core.progress import track
 from curvecast.core.series import Series
 from curvecast.evaluation.forecast_table import Quantiles
-from curvecast.evaluation.hubs.clone import Hub, read_table
-from curvecast.evaluation.hubs.schedule import rows_of
+from curvecast.evaluation.hubs.clone import Hub
+from curvecast.evaluation.hubs.model_files import submitted_quantiles
 from curvecast.evaluation.hubs.submission import Form, model_id
-from curvecast.evaluation.hubs.tasks import LOCATION
+from curvecast.evaluation.hubs.tasks import HORIZON, LOCATION, Target
 from curvecast.evaluation.outcomes import observed
 from curvecast.evaluation.scores import log_scale
 from curvecast.evaluation.skill import BASELINE, ratio
@@ -34,6 +34,15 @@ _TASK = ["round", LOCATION, "date"]
 _LEAST_SHARE = 0.5
 #: Medians that are usually this many times the outcomes, or the reverse, are of another measure.
 _OTHER_MEASURE = 3
+#: What is said of the rivals' files that do not count in full, by the code of the note.
+_FAULTS = {
+    "hub-unreadable": msgid("These files of the hub could not be read, and are left out: {names}."),
+    "hub-invalid-tasks": msgid(
+        "These files of the hub have forecasts that are left out, for a missing, repeated or falling "
+        "quantile, or a task that the hub does not list: {names}."
+    ),
+    "hub-no-tasks": msgid("These files of the hub forecast none of the tasks that are scored: {names}."),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,18 +58,17 @@ class Ranking:
 def rank(
     hub: Hub, rounds: Sequence[Entries], happened: Mapping[str, Series]
 ) -> tuple[Ranking | None, list[Note]]:
-    unread: list[str] = []
+    faulty: dict[str, list[str]] = {code: [] for code in _FAULTS}
     parts = [
         part
         for entries in track(rounds, msg("Scoring the hub's models"), len(rounds))
-        for part in _score_round(hub, entries, happened, unread)
+        for part in _score_round(hub, entries, happened, faulty)
     ]
-    notes = []
-    if unread:
-        text = msg(
-            "These files of the hub could not be read, and are left out: {names}.", names=join_few(unread)
-        )
-        notes.append(Note("warning", "hub-unreadable", text))
+    notes = [
+        Note("warning", code, msg(_FAULTS[code], names=join_few(names)))
+        for code, names in faulty.items()
+        if names
+    ]
     scores = pd.concat(parts, ignore_index=True) if parts else None
     if scores is None or scores["ours"].all():
         text = msg("There is no ranking: the hub's models forecast none of the tasks whose outcome is known.")
@@ -87,7 +95,7 @@ def relative_scores(scores: Floats) -> Floats:
 
 
 def _score_round(
-    hub: Hub, entries: Entries, happened: Mapping[str, Series], unread: list[str]
+    hub: Hub, entries: Entries, happened: Mapping[str, Series], faulty: Mapping[str, list[str]]
 ) -> Iterator[pd.DataFrame]:
     """Every model's scores on the tasks that ours were all given, and whose outcome is known."""
     form, ours = entries
@@ -103,63 +111,78 @@ def _score_round(
         round=form.slot.round.name,
         date=pd.to_datetime(first[0].dates)[tasks.index],
         observed=observed(first, happened)[positions],
-    ).reset_index(drop=True)
+    )
+    known = tasks["observed"].notna().to_numpy()
+    tasks, positions = tasks[known].reset_index(drop=True), positions[known]
+    if tasks.empty:
+        return
     entered = {
         model_id(model): np.concatenate([form.quantiles(made[place]) for place in places])[positions]
         for model, made in ours.items()
     }
     for model, path in hub.files_of(form.slot.round).items():
-        try:
-            if model not in entered:
-                yield from _scored(tasks, model, False, _read_quantiles(path, form, tasks), levels)
-        except (CurvecastError, KeyError):
-            unread.append(path.name)
+        if model not in entered:
+            quantiles, fault = _rival_quantiles(path, form, tasks)
+            if fault:
+                faulty[fault].append(path.name)
+            yield from _scored(tasks, model, False, quantiles, levels)
     for model, quantiles in entered.items():
         yield from _scored(tasks, model, True, quantiles, levels)
 
 
-def _read_quantiles(path: Path, form: Form, tasks: pd.DataFrame) -> Floats:
-    """`values[task, level]`, NaN where the file gives no single number."""
+def _rival_quantiles(path: Path, form: Form, tasks: pd.DataFrame) -> tuple[Floats, str | None]:
+    """`values[task, level]`, NaN where the file gives no single number; and which of `_FAULTS` it has."""
     target = form.slot.target
-    rows = rows_of(read_table(path), target)
-    for name, value in form.constants.items():
-        if target.values(name).allowed:
-            rows = rows[rows[name] == str(value)]
-    keys = [name for name in tasks if name in form.slot.round.columns and name not in form.constants]
-    task = pd.MultiIndex.from_frame(tasks[keys].astype(str)).get_indexer(pd.MultiIndex.from_frame(rows[keys]))
-    given = pd.to_numeric(rows["output_type_id"], errors="coerce").astype(float).round(6)
-    level = pd.Index(np.round(target.levels, 6)).get_indexer(given)
-    cells = pd.DataFrame(
-        {"task": task, "level": level, "value": pd.to_numeric(rows["value"], errors="coerce")}
-    )
-    cells = cells[(task >= 0) & (level >= 0)].drop_duplicates(["task", "level"], keep=False)
     values = np.full((len(tasks), len(target.levels)), np.nan)
+    keys = [name for name, listed in target.columns.items() if listed.allowed and name not in target.keys]
+    wanted = pd.DataFrame({name: form.constants.get(name, tasks.get(name)) for name in keys}, tasks.index)
+    try:
+        rows = submitted_quantiles(path, form.slot.round, target)[[*keys, "level", "value"]]
+    except (CurvecastError, KeyError):
+        return values, "hub-unreadable"
+    cells = rows.merge(wanted.astype(str).astype(object).reset_index(names="task"), on=keys)
+    given = tasks.index.isin(cells["task"])
+    cells["level"] = pd.Index(np.round(target.levels, 6)).get_indexer(cells["level"])
+    cells = cells[cells["level"] >= 0].drop_duplicates(["task", "level"], keep=False)
     values[cells["task"], cells["level"]] = cells["value"]
-    return values
+    if (given & ~_are_valid(values)).any() or (not given.all() and _has_strays(rows[keys], wanted, target)):
+        return values, "hub-invalid-tasks"
+    return values, None if given.any() else "hub-no-tasks"
+
+
+def _has_strays(given: pd.DataFrame, wanted: pd.DataFrame, target: Target) -> bool:
+    """Whether a row has a value that the hub does not list, or a horizon that is not its date's."""
+    if given.isna().any(axis=None):
+        return True
+    if HORIZON not in given or not (end := target.end_column):
+        return False
+    due = given[HORIZON].map(dict(zip(wanted[HORIZON].astype(str), wanted[end], strict=True)))
+    return bool((due.notna() & (due != given[end])).any())
+
+
+def _are_valid(quantiles: Floats) -> np.ndarray:
+    """A forecast counts if it has every level, in order."""
+    return np.asarray(
+        np.isfinite(quantiles).all(axis=1) & (quantiles[:, 1:] >= quantiles[:, :-1]).all(axis=1)
+    )
 
 
 def _scored(
     tasks: pd.DataFrame, model: str, ours: bool, quantiles: Floats, levels: Floats
 ) -> Iterator[pd.DataFrame]:
-    """A forecast counts if it has every level, in order."""
-    valid = np.isfinite(quantiles).all(axis=1) & tasks["observed"].notna().to_numpy()
-    valid[valid] = (np.diff(quantiles[valid], axis=1) >= 0).all(axis=1)
-    if not valid.any():
+    if not (valid := _are_valid(quantiles)).any():
         return
     table, quantiles = tasks.loc[valid, [*_TASK, "observed"]], quantiles[valid]
     outcome = table["observed"].to_numpy()
-    at = (
-        pd.DataFrame(quantiles, columns=np.round(levels, 6))
-        .reindex(columns=[0.025, 0.25, 0.5, 0.75, 0.975])
-        .to_numpy()
-        .T
-    )
+    at = dict(zip(np.round(levels, 6), quantiles.T, strict=True))
     held = {
-        f"coverage_{level}": np.where(np.isnan(low + high), np.nan, (low <= outcome) & (outcome <= high))
-        for level, low, high in ((50, at[1], at[3]), (95, at[0], at[4]))
+        f"coverage_{percent}": 1.0 * ((at[low] <= outcome) & (outcome <= at[high]))
+        if {low, high} <= at.keys()
+        else np.nan
+        for percent, low, high in ((50, 0.25, 0.75), (95, 0.025, 0.975))
     }
     table = table.assign(
-        median=at[2],
+        median=at.get(0.5, np.nan),
         wis=_wis(quantiles, outcome, levels),
         log_wis=_wis(log_scale(quantiles), log_scale(outcome), levels),
         **held,

@@ -12,8 +12,9 @@ from curvecast.core.errors import CurvecastError, bad_input, suggest
 from curvecast.core.forecast import LEVELS
 from curvecast.core.messages import join_few, msg, sentences
 from curvecast.core.series import Series
-from curvecast.core.steps import DAYS, Step, shift, steps_between
-from curvecast.evaluation.hubs.clone import Hub, read_table
+from curvecast.core.steps import DAYS, Step, dates_after, shift, steps_between
+from curvecast.evaluation.hubs.clone import Hub
+from curvecast.evaluation.hubs.model_files import submitted_quantiles
 from curvecast.evaluation.hubs.tasks import HORIZON, LOCATION, HubRound, Output, Target, Values, as_date
 
 _COUNTS = ("count", "counts")
@@ -76,7 +77,7 @@ def slot_for(slots: Sequence[Slot], origin: date) -> Slot:
 
 def cdc_slot(name: str, origin: date, step: Step, steps: int) -> Slot:
     """Without a clone: the columns of the US CDC's hubs, where horizon 0 is the first step forecast."""
-    days = [shift(origin, step, ahead + 1) for ahead in range(steps)]
+    days = dates_after(origin, step, steps)
     columns = {
         "reference_date": Values(),
         "target": Values(),
@@ -96,12 +97,15 @@ def _slot(hub_round: HubRound, target: Target, offset: int) -> Slot:
     anchor = shift(hub_round.day + timedelta(offset), step, 0)
     ahead = hub_round.column == "reference_date" and 0 in (target.values(HORIZON).allowed or [0])
     origin = shift(anchor, step, -ahead)
-    if step == "day" and hub_round.due:
-        origin = min(origin, hub_round.due - timedelta(1))
+    if hub_round.due:  # No team knows a step that is not over before the deadline.
+        known = shift(hub_round.due, "month" if step == "month" else "day", -1)
+        origin = min(origin, shift(anchor, step, steps_between(anchor, known, step)))
     return Slot(hub_round, target, step, anchor, origin)
 
 
 def _target_name(hub: Hub, asked: str | None, series: Series) -> str:
+    if not hub.rounds:
+        raise bad_input("The hub's tasks.json gives no round a date, so there is none to forecast for.")
     every = {target.name: target for each in hub.rounds for target in each.targets}
     possible = {name: target for name, target in every.items() if target.is_forecastable}
     if not possible:
@@ -144,10 +148,10 @@ def _offset(hub: Hub, pairs: Sequence[tuple[HubRound, Target]]) -> int:
     gaps = {(day - hub_round.day).days % DAYS[target.step or "week"] for day in listed}
     if gaps <= {0}:
         return 0
-    files = ((each, path) for each, _ in reversed(pairs) for path in hub.files_of(each).values())
-    for each, path in islice(files, _FILES_TO_TRY):
+    files = ((each, asked, path) for each, asked in reversed(pairs) for path in hub.files_of(each).values())
+    for each, asked, path in islice(files, _FILES_TO_TRY):
         with suppress(CurvecastError, LookupError, TypeError, ValueError):
-            rows = rows_of(read_table(path), target)
+            rows = submitted_quantiles(path, each, asked)
             days = (pd.to_datetime(rows[end], format="%Y-%m-%d") - pd.Timestamp(each.day)).dt.days
             offset = int((days - 7 * pd.to_numeric(rows[HORIZON])).mode()[0])
             if offset % 7 in gaps and abs(offset) < DAYS["year"]:
@@ -157,10 +161,3 @@ def _offset(hub: Hub, pairs: Sequence[tuple[HubRound, Target]]) -> int:
         "week is horizon 0. Use a clone with forecasts in {folder}.",
         folder=hub.output,
     )
-
-
-def rows_of(table: pd.DataFrame, target: Target) -> pd.DataFrame:
-    """A model's quantiles of one target."""
-    for column, value in {**target.keys, "output_type": "quantile"}.items():
-        table = table[table[column] == str(value)]
-    return table

@@ -1,6 +1,5 @@
 """One model's file for one round, and what keeps a hub from accepting it."""
 
-import io
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,11 +14,10 @@ from curvecast.core.forecast import LEVELS, Forecast
 from curvecast.core.messages import Text, join_few, msg
 from curvecast.evaluation.forecast_table import Quantiles
 from curvecast.evaluation.hubs.schedule import Slot
-from curvecast.evaluation.hubs.tasks import HORIZON, LOCATION, Output, Target, Value, as_date
+from curvecast.evaluation.hubs.tasks import HORIZON, LOCATION, NOT_APPLICABLE, Output, Target, Value
 
 _TEAM = "curvecast"
 _FROM_PATHS = ("mean", "sample", "cdf")
-_NONE = "NA"
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,7 @@ class Form:
         hub_round, target = self.slot.round, self.slot.target
         found: dict[str, Value | None] = {}
         for name in hub_round.columns:
-            allowed = target.values(name).allowed or (_NONE,)
+            allowed = target.values(name).allowed or (NOT_APPLICABLE,)
             chosen = [value for value in allowed if len(allowed) == 1 or str(value) == self.groups.get(name)]
             found[name] = chosen[0] if chosen else None
         varying = (LOCATION, HORIZON if target.values(HORIZON).allowed else "", target.end_column)
@@ -84,20 +82,21 @@ class Form:
         ids: list[Any] = list(output.ids.allowed)
         if kind in ("quantile", "median"):
             levels = self.slot.target.levels if kind == "quantile" else [0.5]
-            ids, values = levels if kind == "quantile" else [_NONE], _quantiles(forecast, levels)
+            ids, values = levels if kind == "quantile" else [NOT_APPLICABLE], _quantiles(forecast, levels)
         else:
             assert isinstance(forecast, Forecast)
             paths = forecast.paths.T
             if kind == "cdf":
                 return ids, np.stack([(paths <= point).mean(axis=1) for point in ids], axis=1)
             if kind == "mean":
-                ids, values = [_NONE], paths.mean(axis=1, keepdims=True)
+                ids, values = [NOT_APPLICABLE], paths.mean(axis=1, keepdims=True)
             else:  # A sample is joint over horizons, and not over locations, which are numbered apart.
                 drawn = np.random.default_rng(0).permutation(paths.shape[1])
                 values = paths[:, np.resize(drawn, len(ids))]
                 ids = [type(number)(int(number) + place * len(ids)) for number in ids]
         values = np.clip(values, output.least, output.most)
-        return ids, values.round().astype(np.int64) if output.whole or self.whole else values
+        is_whole = output.whole or (self.whole and kind != "mean")
+        return ids, values.round().astype(np.int64) if is_whole else values
 
     def _other_targets(self) -> Iterator[Text]:
         """A hub demands a task only where each of its columns has required values."""
@@ -117,42 +116,6 @@ def model_id(model: str) -> str:
     return f"{_TEAM}-" + re.sub(
         r"\W", lambda found: "_" if found[0].isascii() else f"{ord(found[0]):x}", model, flags=re.ASCII
     )
-
-
-def parquet_bytes(table: pd.DataFrame, config: Any) -> bytes:
-    """With each column in the type that the hubverse derives from the whole of `config`."""
-    import pyarrow as pa
-    from pyarrow import parquet
-
-    tasks = [task for entry in config["rounds"] for task in entry["model_tasks"]]
-    outputs = [output for task in tasks for output in task["output_type"].values()]
-    listed = {name: [task["task_ids"].get(name) or {} for task in tasks] for name in table.columns[:-3]}
-    listed["output_type_id"] = [output.get("output_type_id") or _sample_id(output) for output in outputs]
-    types = {name: _type_of(entries) for name, entries in listed.items()}
-    stated = {"character": "string", "double": "float64"}.get(str(config.get("output_type_id_datatype")))
-    types["output_type_id"] = stated or types["output_type_id"]
-    types["value"] = "int32" if all(output["value"]["type"] == "integer" for output in outputs) else "float64"
-    columns = {}
-    for name, column in table.items():
-        texts = [None if cell == _NONE and name != LOCATION else cell for cell in column.astype(str)]
-        columns[name] = pa.array(texts, pa.string()).cast(types.get(name, "string"))
-    parquet.write_table(pa.table(columns), content := io.BytesIO())
-    return content.getvalue()
-
-
-def _sample_id(output: Any) -> dict[str, list[Value]]:
-    return {"required": ["a" if output["output_type_id_params"].get("type") == "character" else 1]}
-
-
-def _type_of(entries: Sequence[Any]) -> str:
-    lists = [entry.get(key) or [] for entry in entries for key in ("required", "optional")]
-    values = [
-        value for each in lists for value in (each if isinstance(each, list) else [each]) if value != _NONE
-    ]
-    kinds = {"date32" if as_date(value) else type(value).__name__ for value in values}
-    if kinds and kinds <= {"int", "float"}:
-        return "int32" if kinds == {"int"} else "float64"
-    return "date32" if kinds == {"date32"} else "string"
 
 
 def _quantiles(forecast: Forecast | Quantiles, levels: Sequence[float]) -> Floats:

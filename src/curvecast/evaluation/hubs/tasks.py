@@ -2,17 +2,20 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any, TypeAlias
 
+from curvecast.core.errors import bad_input
 from curvecast.core.steps import Step
+from curvecast.data.cells.date_forms import date_form
 
 Value: TypeAlias = str | int | float
 
 LOCATION, HORIZON = "location", "horizon"
+NOT_APPLICABLE = "NA"
 _ROUND_COLUMNS = ("reference_date", "origin_date", "forecast_date")
 _END_COLUMNS = ("target_end_date", "target_date")
 _STEPS: dict[str, Step] = {"day": "day", "week": "week", "month": "month"}
@@ -80,7 +83,7 @@ class HubRound:
 
 
 def parse_rounds(config: Any) -> list[HubRound]:
-    """Every dated round, oldest first. Anything malformed raises one of Python's own errors."""
+    """Every dated round, oldest first. Most faults raise one of Python's own errors."""
     return sorted((each for entry in config["rounds"] for each in _rounds(entry)), key=lambda each: each.day)
 
 
@@ -89,6 +92,19 @@ def as_date(value: object) -> date | None:
         if re.fullmatch(r"[12]\d{3}-\d\d-\d\d", str(value)):
             return date.fromisoformat(str(value))
     return None
+
+
+def _require_iso(name: str, values: Iterable[object]) -> None:
+    """A round may have a name in place of a date, but a date in another form would be passed over."""
+    for value in values:
+        form = None if as_date(value) else date_form(str(value))
+        if form and form.shape in ("day", "unordered"):
+            raise bad_input(
+                "In the hub's tasks.json, “{name}” has “{value}”. Write its dates as YYYY-MM-DD, or update "
+                "the clone.",
+                name=name,
+                value=value,
+            )
 
 
 def _rounds(entry: Any) -> Iterator[HubRound]:
@@ -100,6 +116,8 @@ def _rounds(entry: Any) -> Iterator[HubRound]:
         raise ValueError(f"round_id {name[:40]!r}")
     by_day: dict[date, list[Target]] = {}
     for target in targets:
+        for dated in (column, *_END_COLUMNS):
+            _require_iso(dated, target.values(dated).allowed)
         for day in filter(None, map(as_date, target.values(column).allowed)):
             by_day.setdefault(day, []).append(target)
     formats = tuple(map(str, entry.get("file_format") or ()))
@@ -109,11 +127,12 @@ def _rounds(entry: Any) -> Iterator[HubRound]:
 
 
 def _deadline(window: Any, day: date) -> date | None:
+    _require_iso("submissions_due", [window.get("end")])
     return day + timedelta(window["end"]) if "relative_to" in window else as_date(window.get("end"))
 
 
 def _targets(task: Any) -> Iterator[Target]:
-    columns = {name: _values(values) for name, values in task["task_ids"].items()}
+    columns = {name: parse_values(values) for name, values in task["task_ids"].items()}
     if not all(
         type(h) is int and abs(h) <= _FARTHEST_HORIZON for h in columns.get(HORIZON, Values()).allowed
     ):
@@ -134,7 +153,7 @@ def _output(kind: str, output: Any) -> Output:
             raise ValueError("min_samples_per_task")
         ids = Values(tuple(map(str if sampling.get("type") == "character" else int, range(1, count + 1))))
     else:
-        ids = _values(output["output_type_id"])
+        ids = parse_values(output["output_type_id"])
         required = output.get("is_required", ids.required)
     if kind == "quantile" and not (ids.allowed and all(0 <= float(level) <= 1 for level in ids.allowed)):
         raise ValueError(kind)
@@ -145,7 +164,7 @@ def _output(kind: str, output: Any) -> Output:
     return Output(ids, bool(required), value["type"] == "integer", least, most)
 
 
-def _values(entry: Any) -> Values:
+def parse_values(entry: Any) -> Values:
     lists = [entry.get(key) or [] for key in ("required", "optional")]
     required, optional = ([*map(_scalar, each if isinstance(each, list) else [each])] for each in lists)
     return Values(tuple(dict.fromkeys(required + optional)), tuple(required))

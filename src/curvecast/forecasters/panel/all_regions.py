@@ -84,8 +84,7 @@ def _answer(model: str, request: Request, task: tuple[Series, RegionForecast]) -
     try:
         return regional.forecast(model, series, request)
     except (ArithmeticError, ValueError) as error:
-        reason = msg("The calculation failed ({error}). Try another --model.", error=error)
-        return Failure(model, series.region, series.end, reason)
+        return Failure.of(model, series, error)
 
 
 def _too_short(model: str, series: Series) -> Failure:

@@ -21,10 +21,10 @@ from curvecast.nowcasting.level import likeliest_kernel
 #: Errors are judged from so many earlier moments, `_DAYS_APART` where reports come daily.
 _ORIGINS, _DAYS_APART = 36, 3
 _LEAST_LINKS = 2
-#: The share of that straying which may explain a turn in the counts. More would smooth real turns away.
-_BLAMED = 0.25
 #: Unsteady delays mostly stray by less than their typical error, and now and then by far more.
 _MULTIPLES, _SHARES = (0.0, 0.7, 2.2), (0.8, 0.2)
+#: The share of that straying which may explain a turn in the counts. More would smooth real turns away.
+_BLAMED = 0.25
 
 
 class Delays:
@@ -58,15 +58,13 @@ class Delays:
         ages = np.arange(counts.shape[1])
         gain, loss = (each[-1, ages, (len(counts) - 1 - ages) % each.shape[2]] for each in steps)
         replay = self._replay(counts, steps[0][:-1], steps[1][:-1], variance[:-1])
-        strays, chance = unsteadiness(replay, gain + loss, self._step, self._apart)
+        strays, unsteady = unsteadiness(replay, gain + loss, self._step, self._apart)
         reported, gain, loss, strays = counts[-1, ::-1], gain[::-1], loss[::-1], strays[::-1, ::-1]
-        learned, recent = (
-            np.minimum.outer(variance[-1, ::-1], variance[-1, ::-1]),
-            slice(-window(self._step), None),
-        )
-        errors = (learned + _BLAMED * chance * strays)[recent, recent]
+        learned = np.minimum.outer(variance[-1, ::-1], variance[-1, ::-1])
+        recent = slice(-window(self._step), None)
+        errors = (learned + _BLAMED * unsteady * strays)[recent, recent]
         kernel = likeliest_kernel(reported[recent], np.exp(loss - gain)[recent], errors, self._step)
-        prior = np.array([1 - chance, *chance * np.array(_SHARES)])
+        prior = np.array([1 - unsteady, *unsteady * np.array(_SHARES)])
         parts = [
             Completion(
                 reported,

@@ -6,7 +6,9 @@ import pytest
 
 import curvecast
 from curvecast.api.options.reading import open_input
+from curvecast.core.forecast import Request
 from curvecast.core.series import Series
+from curvecast.ensemble.registry import get_forecaster
 from curvecast.nowcasting.present import presents
 from curvecast.nowcasting.tails.drop import dropped_steps
 from curvecast.nowcasting.tails.lumps import evened
@@ -112,3 +114,17 @@ def test_a_catch_up_that_looks_like_a_backlog_is_not_spread_over_the_past():
 def test_a_flag_on_every_row_hides_no_fall():
     counts = table(cut(3000 * np.exp(-0.06 * np.arange(60)), []), provisional="yes")
     assert present_of(counts).basis is None
+
+
+def test_deaths_still_follow_cases_when_the_last_day_of_both_is_missing():
+    cases = 5000 * np.exp(0.06 * (np.arange(140) - 126).clip(0))
+    deaths = 0.02 * np.append(np.full(14, 5000), cases[:-14])
+
+    def third_week(cases, shares):
+        counts = table(cut(cases, shares), new_deaths=cut(deaths, shares))
+        data = open_input(counts, {"target": "new_deaths"}).dataset()
+        return np.median(get_forecaster("pooled")(data, Request(3, "week"))[0].paths[:, 2])
+
+    complete, unled = third_week(cases, []), third_week(np.full(140, 5000), [])
+    assert complete > 1.15 * unled
+    assert third_week(cases, [0]) > (complete + unled) / 2

@@ -20,7 +20,7 @@ AS_REPORTED = 0.5
 _LASTING = 0.5
 #: The answer as reported pools at most so many other regions.
 _PEERS = 100
-#: Where the last period is raised by more than this, the region's leading measures are as incomplete.
+#: Where a step is raised by more than this factor, the region's leading measures are as incomplete.
 _LEADS_UNFINISHED = 1.2
 
 
@@ -70,13 +70,19 @@ class FromThePresent:
 
 
 def _without_unfinished_leads(data: Dataset, found: Sequence[Present]) -> Mapping[str, Mapping[str, Series]]:
-    unfinished = {
-        each.series.region
-        for each in found
-        if each.basis and each.expected.values[-1] > _LEADS_UNFINISHED * each.reported.values[-1]
-    }
-    leads = data.leading if unfinished else ()
-    kept = {name: {r: one for r, one in data.measures[name].items() if r not in unfinished} for name in leads}
+    """The leading measures, unknown from the date on which the target itself is far from complete."""
+    open_from = {}
+    for each in (each for each in found if each.basis):
+        is_open = each.expected.values > _LEADS_UNFINISHED * each.reported.values
+        if is_open[-1]:
+            open_from[each.series.region] = each.series.date_at(len(is_open) - int(is_open[::-1].argmin()))
+
+    def blanked(region: str, lead: Series) -> Series:
+        known = lead.index_of(open_from[region]) if region in open_from else len(lead)
+        return replace(lead, values=np.where(np.arange(len(lead)) < known, lead.values, np.nan))
+
+    leads = data.leading if open_from else ()
+    kept = {name: {r: blanked(r, one) for r, one in data.measures[name].items()} for name in leads}
     return {**data.measures, **kept}
 
 

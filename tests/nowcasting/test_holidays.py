@@ -84,3 +84,30 @@ def test_the_calendar_is_loaded_only_where_a_country_applies():
         "assert 'holidays.countries.france' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def monthly(last, dip, country="CN"):
+    """A yearly wave, of which the days of every long break lose the share `dip`. Also the means to come."""
+    days = pd.date_range("2010-01-01", "2021-12-31")
+    means = pd.Series(3000 * np.exp(0.3 * np.cos(2 * np.pi * days.day_of_year / 365)), days)
+    for each in breaks(country, date(2010, 1, 1), date(2021, 12, 31), 3):
+        shares = pd.Series(each.shares, pd.date_range(each.holiday.first, each.holiday.last))
+        means *= 1 - dip * shares.reindex(days, fill_value=0)
+    means = means.resample("MS").sum()
+    counts = np.random.default_rng(0).poisson(means[:last])
+    table = pd.DataFrame({"date": means[:last].index, "new_cases": counts})
+    return open_input(table, {"holidays": country}).dataset(), means[last:].to_numpy()[1:]
+
+
+@pytest.mark.parametrize("dip", [0, 0.8])
+@pytest.mark.parametrize("last", ["2017-12", "2019-12"])
+def test_the_spring_festival_takes_from_the_month_that_it_falls_in(last, dip):
+    data, means = monthly(last, dip)
+    [forecast] = get_forecaster("ensemble")(data, Request(3, "month"))
+    assert np.median(forecast.paths, axis=0) == pytest.approx(means[:3], rel=0.04)
+
+
+def test_only_holidays_that_change_their_month_are_taken_out_of_monthly_counts():
+    [found] = presents(monthly("2019-12", 0.8)[0]).values()
+    changed = np.abs(found.series.values / found.reported.values - 1).reshape(-1, 12).max(axis=0)
+    assert (changed[:2] > 0.1).all() and not changed[2:].any()

@@ -11,13 +11,14 @@ from curvecast.core.series import Series
 from curvecast.nowcasting.completion import scale_of
 from curvecast.nowcasting.holidays.calendar import breaks
 from curvecast.nowcasting.holidays.effects import Effects, holiday_effects
+from curvecast.nowcasting.holidays.months import moving_holidays
 from curvecast.nowcasting.late import LateReports, plus
 from curvecast.nowcasting.notes import holiday_notes, late_notes
 from curvecast.nowcasting.tails.lumps import evened, without_backlog
 
 DRAWS = 1000
 #: The last steps over which a holiday leaves the level in doubt.
-_DOUBTED = {"day": 14, "week": 2}
+_DOUBTED = {"day": 14, "week": 2, "month": 1}
 #: Shorter breaks are mostly caught up within the week, so they count only where the user names the country.
 _LEAST_DAYS_UNASKED = 3
 
@@ -38,10 +39,8 @@ def present(reports: LateReports, reported: Series, seed: int, draws: int = DRAW
     late = reports.of(base)
     expected = late.added_to(base) if late else base
     final = late.sample(base, draws, rng) if late and draws else np.empty((draws, 0))
-    country = reporting.countries.get(base.region)
     series, caught_up = evened(expected) if reporting.unspread else (expected, ())
-    least_days = _least_days(reporting)
-    effects = holiday_effects(series, scale_of(base), country, ahead, least_days) if country else None
+    effects = _effects(reporting, series, scale_of(base), ahead)
     series = _without_holidays(series, effects) if effects else series
     if (late is None or late.basis == "delays") and (drop := reports.drop(series)):
         late, lifted = drop, drop.added_to(series)
@@ -61,13 +60,22 @@ def present(reports: LateReports, reported: Series, seed: int, draws: int = DRAW
     return _with_holidays(found, effects, reports, rng) if effects else found
 
 
+def _effects(reporting: Reporting, series: Series, scale: float, ahead: int) -> Effects | None:
+    country = reporting.countries.get(series.region)
+    if country is None:
+        return None
+    if series.step == "month":
+        return moving_holidays(series, country, ahead)
+    return holiday_effects(series, scale, country, ahead, _least_days(reporting))
+
+
 def _least_days(reporting: Reporting) -> int:
     return 1 if reporting.country_source == "option" else _LEAST_DAYS_UNASKED
 
 
 def _holidays(reporting: Reporting, series: Series) -> tuple[Holiday, ...]:
     country = reporting.countries.get(series.region)
-    if country is None or series.step not in _DOUBTED:
+    if country is None or series.step not in ("day", "week"):
         return ()
     return tuple(each.holiday for each in breaks(country, series.start, series.end, _least_days(reporting)))
 

@@ -105,7 +105,7 @@ class Evidence:
     @cached_property
     def _countries(self) -> tuple[Mapping[str, str], Literal["option", "places", "language"]]:
         asked, regions = self.reading.holidays, self.counts.hierarchy.regions
-        if asked == NO_HOLIDAYS or DAYS[self.counts.array.step] > 7:
+        if asked == NO_HOLIDAYS or DAYS[self.counts.array.step] > DAYS["month"]:
             return {}, "option"
         if asked:
             return dict.fromkeys(regions, asked), "option"

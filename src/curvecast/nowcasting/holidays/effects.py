@@ -93,7 +93,7 @@ def holiday_effects(
     both = np.column_stack([np.nan_to_num(logs), design[:known]])
     smooth = _smoothed(both, weights, turn)
     products = both.T @ (weights[:, None] * (both - smooth))
-    mean, covariance, evidence = _posterior(products[1:, 1:], products[1:, 0], *prior(found, series.is_rate))
+    mean, covariance, evidence = posterior(products[1:, 1:], products[1:, 0], *prior(found, series.is_rate))
     chance = float(1 / (1 + (1 - _FELT) / _FELT * np.exp(-np.clip(evidence, -30, 30))))
     trend = smooth[:, 0] - chance * smooth[:, 1:] @ mean + weekdays
     usual = np.exp(trend + np.array([[-2], [2]]) * np.sqrt(noise + np.exp(-np.maximum(trend, 0))))
@@ -146,7 +146,7 @@ def _smoothed(columns: Floats, weights: Floats, turn: float) -> Floats:
     return np.asarray(solveh_banded(bands, weights[:, None] * columns))
 
 
-def _posterior(
+def posterior(
     information: Floats, score: Floats, mean: Floats, covariance: Floats
 ) -> tuple[Floats, Floats, float]:
     """The effects' mean and covariance, and the log Bayes factor against there being none."""

@@ -19,8 +19,15 @@ lint: $(VENV)/.has-dev
 docs: $(VENV)/.has-docs
 	$(BIN)/python -m sphinx --conf-dir docs --fresh-env --fail-on-warning --quiet --doctree-dir site/.doctrees . site
 
-bench: $(VENV)/.has-bench
+bench: export STATSFORECAST_PYTHON := $(VENV)/statsforecast/bin/python
+bench: $(VENV)/.has-bench $(VENV)/.has-statsforecast
 	failed=0; for script in benchmarks/*.py; do echo "== $$script"; $(BIN)/python $$script || failed=1; done; exit $$failed
+
+# It needs an older pandas, so it gets an environment of its own.
+$(VENV)/.has-statsforecast: | $(BIN)/python
+	$(PYTHON) -m venv $(VENV)/statsforecast
+	$(VENV)/statsforecast/bin/python -m pip install --quiet statsforecast
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -7,6 +7,7 @@ Exits 1 if it takes over 0.4 of the rival's wall time, or 800 MB with its worker
 """
 
 import argparse
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -33,7 +34,8 @@ StatsForecast([model], freq="7D", n_jobs=int(jobs)).forecast(df=table, h=4, leve
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--regions", type=int, default=3008)
-    parser.add_argument("--rival-python", default=sys.executable, help="one that has statsforecast")
+    python = os.environ.get("STATSFORECAST_PYTHON", sys.executable)
+    parser.add_argument("--rival-python", default=python, help="one that has statsforecast")
     parser.add_argument("--rival-jobs", default="1", help="its n_jobs, which is 1 by default")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:

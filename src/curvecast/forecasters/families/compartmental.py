@@ -6,6 +6,7 @@ from functools import cache
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from curvecast.core.arrays import Floats
 from curvecast.core.errors import bad_input
@@ -126,12 +127,7 @@ def forecast_from(
     """
     draws = fit.draws.cycled(task.draws)
     fitted, future = _run_on(fit, draws, task, drifting, levels, inflows or {})
-    usable = np.flatnonzero(np.isfinite(future).all(axis=1))
-    if len(usable) < task.draws / 2:
-        raise bad_input(
-            "{model} could not be run past the data. Try a shorter --horizon.", model=fit.template.name
-        )
-    future = future[np.resize(usable, task.draws)]
+    future = future[solved_rows(future, fit.template)]
     if reacting:
         low, high = np.log(_REACTION)
         multiples = np.exp(task.rng.uniform(low, high, (task.draws, 1)))
@@ -147,6 +143,14 @@ def forecast_from(
         assumptions=(*fit.assumptions, *_outlook(fit, task.series, drifting, reacting)),
         notes=fit.notes,
     )
+
+
+def solved_rows(runs: Floats, model: Model) -> NDArray[np.intp]:
+    """As many rows as `runs` has, with those that the solver finished standing in for the others."""
+    usable = np.flatnonzero(np.isfinite(runs).all(axis=1))
+    if len(usable) < len(runs) / 2:
+        raise bad_input("{model} could not be run past the data. Try a shorter --horizon.", model=model.name)
+    return np.resize(usable, len(runs))
 
 
 def _run_on(

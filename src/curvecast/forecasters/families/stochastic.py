@@ -8,11 +8,10 @@ import numpy as np
 
 from curvecast.core.arrays import Floats
 from curvecast.core.dataset import Dataset
-from curvecast.core.errors import bad_input
 from curvecast.core.forecast import Ending, Failure, Forecast, Forecaster, Request
 from curvecast.core.messages import msg
 from curvecast.engine.reported_events import reports_of
-from curvecast.forecasters.families.compartmental import drifting_transmission, with_inflows
+from curvecast.forecasters.families.compartmental import drifting_transmission, solved_rows, with_inflows
 from curvecast.forecasters.per_region import EachRegion, Task
 from curvecast.inference.compartmental.likelihood.observation_models import OBSERVATIONS
 from curvecast.inference.compartmental.setup.settings import FitSettings
@@ -53,12 +52,7 @@ class ByChance:
         steps = np.arange(known + task.steps)
         expected = target.at_steps(course[:, 0], fit.start, steps).clip(0) * target.rhythm(steps)
         moved = replace(target, reading="sum").at_steps(course[:, 1:].sum(axis=1), fit.start, steps[known:])
-        usable = np.flatnonzero(np.isfinite(expected).all(axis=1))
-        if len(usable) < task.draws / 2:
-            raise bad_input(
-                "{model} could not be run past the data. Try a shorter --horizon.", model=self.model.name
-            )
-        rows = np.resize(usable, task.draws)
+        rows = solved_rows(expected, self.model)
         future, spreads = expected[rows, known:], draws.spreads[rows, :1]
         chances = ending.chance_over(fit, draws, ahead, daily)
         outlook = (

@@ -77,7 +77,8 @@ def against_baseline(model: str, skill: Skill) -> str:
             "“{model}” has not beaten the no-change baseline: its relative errors were {gap} larger."
         )
     verdict = tr(message, model=model_name(model), gap=percent(abs(1 - relative)))
-    if relative >= 1 or (relative >= 1 - DRAW and natural <= 1 + DRAW) or not np.isfinite(natural):
+    drawn = relative >= 1 - DRAW and natural <= 1 + DRAW
+    if relative >= 1 or drawn or skill.is_near_exact or not np.isfinite(natural):
         return verdict
     message = (
         msgid("On the numbers themselves, where the biggest dominate, they were {gap} larger.")

@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from curvecast.core.series import Series
 from curvecast.core.smoothing import fading_mean
 from curvecast.data.options import REPAIRS
+from curvecast.data.repairs import silences
 from curvecast.data.repairs.cleaning import clean
 from curvecast.forecasters.panel.periods import Panel
 from curvecast.forecasters.pooled.features import read_signals
@@ -50,12 +51,13 @@ def lone_waves(rng, days, kind):
     yield kind, Panel(dead, "day", lead=Panel(days[::6], "day")), 0.6 * EARLY, 0
 
 
-def as_repaired(rng, days, repeats):
+def as_repaired(rng, days, repeats, kind="repaired"):
     """Waves whose past is repaired as a user's file is, up to one origin each, and whose future is not."""
-    past, future = 26, 6
+    future = 6
+    past = days.shape[1] // 7 - future - 2
     rows = []
     for row in np.repeat(days, repeats, axis=0):
-        end = int(rng.uniform(3, 14) ** 2)
+        end = int(rng.uniform(3, np.sqrt(7 * past + 14)) ** 2)
         if np.isfinite(row[: end + 7]).all() and row[:end].any():
             written = Series("", "", date(2020, 1, 1), row[:end][-7 * past :])
             known = clean(written, frozenset(REPAIRS))[0].values
@@ -64,7 +66,16 @@ def as_repaired(rng, days, repeats):
                     np.concatenate([np.full(7 * past - len(known), np.nan), known, row[end:][: 7 * future]])
                 )
     for part in np.array_split(np.array(rows), len(rows) // 2000 + 1):
-        yield "repaired", Panel(part, "day"), np.arange(past + future) == past - 1, 0
+        yield kind, Panel(part, "day"), np.arange(past + future) == past - 1, 0
+
+
+def with_weekends_off(rng, days):
+    """Some regions publish on some weekdays only, and their silent days are filled as in a user's file."""
+    days = np.where(rng.random((len(days), 1)) < 0.2, simulated.in_batches(rng, days, 0.03), days)
+    for row in days:
+        if (skipped := silences.skipped_weekdays(row)).any():
+            silences.fill_weekdays(row, skipped)
+    return days
 
 
 def long_panels(rng, cases, severe, share, kind):
@@ -76,6 +87,15 @@ def long_panels(rng, cases, severe, share, kind):
     yield kind, Panel(weeks_of(severe), "week", lead=Panel(weeks_of(cases), "week")), 0.2 * share, 0.75
     yield kind, Panel(months_of(cases), "month"), 0.2 * share, 0.75
     yield kind, Panel(simulated.still_ill(rng, cases), "day", stock=True), 0.1 * share, 0.75
+
+
+def joined_late(rng, days, count):
+    """Files that begin at any moment of a long record, and so not at the start of a wave."""
+    rows = rng.integers(len(days), size=(count, 1))
+    cuts = days[rows, rng.integers(days.shape[1] - 140, size=(count, 1)) + np.arange(140)]
+    first = np.exp(-np.arange(20) / 2.5) * ((cuts[:, :14] > 0).mean(axis=1, keepdims=True) > 0.5)
+    yield "joined", Panel(begin_midweek(rng, cuts), "day"), first, 0
+    yield "joined", Panel(weeks_of(cuts), "week"), np.sqrt(first) / 3, 0
 
 
 def second_years(rng, cases, deaths, everywhere):
@@ -106,12 +126,19 @@ def recorded_panels(rng, folder):
         record.read_totals(folder, name) for name in ("confirmed", "deaths", "recovered")
     )
     cases, deaths = record.new_counts(confirmed), record.new_counts(dead.loc[confirmed.index])
-    groups = list(record.continents(cases, deaths))
+    regular = cases[record.regular(cases)], deaths[record.regular(cases)]
+    groups = list(record.continents(*regular))
     everywhere = [np.vstack(part) for part in zip(*groups, strict=True)]
     for pair in groups:
         yield from long_panels(rng, *pair, 1.0, "covid")
         yield from second_years(rng, *pair, everywhere)
+    for _ in range(70):
+        pair = [with_weekends_off(rng, days) for days in record.retold(rng, *regular)]
+        yield from long_panels(rng, *pair, 0.7, "covid retold")
+    yield from joined_late(rng, np.vstack(regular), 4000)
     waves = record.waves(rng, cases, 7, WAVE_DAYS)
+    slow = record.slowed(rng, waves)
+    yield from as_repaired(rng, np.vstack([slow, simulated.in_batches(rng, slow)]), 2, "slow")
     yield from lone_waves(rng, waves, "covid wave")
     yield from as_repaired(rng, np.vstack([waves, simulated.in_batches(rng, waves)]), 2)
     active = record.active_cases(rng, confirmed, dead, recovered, 6, WAVE_DAYS)
@@ -128,6 +155,12 @@ def outbreak_panels(rng):
     yield from lone_waves(rng, chains, "chain")
     yield from as_repaired(rng, simulated.in_batches(rng, np.vstack([waves, chains])), 3)
     yield from as_repaired(rng, chains, 2)
+    lasting = np.vstack(
+        [simulated.smouldering(rng, 1500, 2 * WAVE_DAYS), simulated.chains(rng, 700, 2 * WAVE_DAYS)]
+    )
+    yield "lasting", Panel(begin_midweek(rng, lasting), "day"), 0.12, 0
+    yield "lasting", Panel(weeks_of(lasting), "week"), 0.08, 0
+    yield from as_repaired(rng, simulated.in_batches(rng, lasting), 5, "lasting")
     yield from backlogs(rng)
     for _ in range(300):
         # Districts share one outbreak, but for some that have their own.
@@ -166,6 +199,7 @@ def routine_panels(rng):
     for _ in range(150):
         days = simulated.reported(rng, simulated.endemic(rng, rng.choice([1, 4, 12])))
         yield "endemic", Panel(days, "day"), 0.3 / len(days) ** 0.6, 0.7
+        yield from joined_late(rng, days, 30)
         means = sliding_window_view(days[:, 1:], 7, axis=1).mean(axis=-1)
         yield "endemic", Panel(means, "day"), 0.05 / len(days) ** 0.6, 0.7
     for model, more in ((routine.seasonal, 2), (routine.immunising, 1)):
@@ -216,6 +250,6 @@ def examples(rng, panels):
         terms *= ~(alone[..., None] & peer_terms)
         rows[kind].append((inputs, terms, panel.logs[taken], later[taken]))
     return {
-        kind: [np.concatenate(part).astype(np.float32) for part in zip(*found, strict=True)]
+        kind: [np.concatenate(part, dtype=np.float32) for part in zip(*found, strict=True)]
         for kind, found in rows.items()
     }

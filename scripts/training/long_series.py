@@ -75,7 +75,7 @@ def cuts(rng, name, step, values):
         values = values * 100
     year = 52.18 if step == "week" else 12
     repeats = {"tycho": 1.0, "ilinet": 1.5, "opendengue": 2.5}[name.split("_")[0]]
-    for years, count, share in ((10, 6, 0.2), (3, 8, 0.15), (1.5, 8, 0.2), (0.55, 12, 0.3)):
+    for years, count, share in ((10, 6, 0.2), (3, 8, 0.15), (1.7, 12, 0.2), (0.65, 20, 0.3)):
         for _ in range(int(count * repeats)):
             part = window(rng, values, int(years * year))
             if step == "week" and name.startswith("tycho") and years > 2:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import simulated
+from scipy.ndimage import gaussian_filter1d
 
 #: The record is used to this day, which precedes the first round of every hub.
 LAST_DAY = "2/28/21"
@@ -27,13 +28,47 @@ def new_counts(totals):
     return np.diff(totals.to_numpy(float), axis=1, prepend=0).clip(0)
 
 
+def regular(cases):
+    """Which places had many cases, and reported on most days."""
+    return ((cases[:, 70:] > 0).mean(axis=1) > 0.6) & (cases.sum(axis=1) > 3000)
+
+
 def continents(cases, deaths):
     """Neighbouring places' cases and deaths, in groups large and small, with weeks ending on each weekday."""
-    regular = np.flatnonzero(((cases[:, 70:] > 0).mean(axis=1) > 0.6) & (cases.sum(axis=1) > 3000))
     length = (cases.shape[1] - 6) // 7 * 7
     for offset, groups in enumerate((4, 5, 3, 25, 4, 8, 2)):
-        for places in np.array_split(regular, groups):
+        for places in np.array_split(np.arange(len(cases)), groups):
             yield cases[places, offset:][:, :length], deaths[places, offset:][:, :length]
+
+
+def retold(rng, cases, deaths):
+    """Neighbours' cases and deaths at another pace, steepness and size, with their own reports' noise."""
+    first = rng.integers(len(cases))
+    places = (first + np.arange(int(simulated.log_uniform(rng, 4, 40)))) % len(cases)
+    # Some places are merged with their neighbours, which makes larger and steadier ones.
+    merged = np.eye(len(places)) + (
+        rng.random((len(places), len(places))) < 0.6 * rng.random() / len(places) ** 0.5
+    )
+    pace, power = simulated.log_uniform(rng, 0.65, 1.5), simulated.log_uniform(rng, 0.75, 1.5)
+    days = int((cases.shape[1] - 8) / pace) // 7 * 7
+    time = rng.uniform(0, 7) + pace * np.arange(days)
+    size = simulated.log_uniform(rng, 0.02, 2, (len(places), 1))
+    drift = simulated.wander(rng, (1, days), 200) + simulated.wander(rng, (len(places), days), 200)
+    severity = np.exp(rng.uniform(0, 0.35) * gaussian_filter1d(drift, 10))
+    tables = (merged.clip(0, 1) @ cases[places], size), (merged.clip(0, 1) @ deaths[places], size * severity)
+    return [_retold(rng, counts, time, power, share) for counts, share in tables]
+
+
+def _retold(rng, counts, time, power, share):
+    trend = gaussian_filter1d(counts, 5) + 1e-3
+    level = trend[:, time.astype(int)] + time % 1 * np.diff(trend)[:, time.astype(int)]
+    level *= share * (level / level.mean(axis=1, keepdims=True)) ** (power - 1)
+    # Each week takes the noise of the week that it was, as far as that is more than chance.
+    days = np.arange(len(time))
+    source = time[days // 7 * 7].astype(int) // 7 * 7 + days % 7
+    source = np.minimum(source, counts.shape[1] - 1)
+    noise, plenty = (counts / trend)[:, source], trend[:, source]
+    return rng.poisson(level * (1 + (noise - 1) * plenty / (plenty + 3))) * 1.0
 
 
 def waves(rng, cases, repeats, days):
@@ -48,6 +83,18 @@ def waves(rng, cases, repeats, days):
     top = np.nanmax(cuts[:, :120], axis=1, keepdims=True)
     share = np.where(rng.random(top.shape) < 0.3, simulated.log_uniform(rng, 5, 200, top.shape) / top, 1)
     return rng.binomial(np.nan_to_num(cuts).astype(int), share.clip(0, 1)) + 0 * cuts
+
+
+def slowed(rng, waves):
+    """The same waves at up to a third of their pace and with fewer cases, as of a slower disease."""
+    rows = []
+    for row in waves:
+        known = row[None, np.isfinite(row)]
+        time = simulated.log_uniform(rng, 0.33, 1) * np.arange(len(row))
+        time = time[time < known.shape[1] - 2]
+        share = min(simulated.log_uniform(rng, 2, 500) / (known[0, :120].max() + 1), 1)
+        rows.append(cut(_retold(rng, known, time, 1, share)[0], 0, len(row)))
+    return np.array(rows)
 
 
 def wave_starts(rng, row):

@@ -1,6 +1,7 @@
 """Made-up surveillance data, for the kinds of outbreak and reporting that the COVID-19 record lacks."""
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
 
@@ -56,12 +57,12 @@ def chains(rng, count, days):
     return cases
 
 
-def in_batches(rng, counts):
+def in_batches(rng, counts, most_slips=0.6):
     """Counts that are published on set weekdays, some late, or whenever someone gets to it."""
     count, days = counts.shape
     column = (count, 1)
     usual = rng.random((count, 7)).argsort(axis=1) < rng.choice([1, 1, 2, 2, 3, 5, 5], column)
-    slips = log_uniform(rng, 0.02, 0.6, column) * (1 + np.arange(days) / 150)
+    slips = log_uniform(rng, 0.02, most_slips, column) * (1 + np.arange(days) / 150)
     due = np.tile(usual, days // 7)
     slipped = due & (rng.random(counts.shape) < slips)
     published = (due & ~slipped) | (np.roll(slipped, 1, axis=1) & (rng.random(counts.shape) < 0.75))
@@ -106,16 +107,29 @@ def reported(rng, expected):
 
 
 def still_ill(rng, cases):
-    """The stock of active cases that daily `cases` would leave, with stays of 5 to 30 days."""
-    stocks = []
+    """The stock of active cases that daily `cases` would leave, with stays of 5 to 30 days that drift."""
+    stocks, time = [], np.arange(cases.shape[1])
     for row in np.nan_to_num(cases).clip(0):
-        stages = rng.integers(1, 9)
-        leave, leaving = stages / max(log_uniform(rng, 5, 30), stages), row
+        stages, stay = rng.integers(1, 9), log_uniform(rng, 5, 30)
+        leave, leaving = stages / max(stay, stages), row
         for _ in range(stages):
             leaving = lfilter([0, leave], [1, leave - 1], leaving)
+        sooner = stay * rng.uniform(0, 0.3) * gaussian_filter1d(wander(rng, row.shape, 40), 5)
+        left = np.interp(np.maximum.accumulate(time + sooner), time, leaving.cumsum())
         backlog = wander(rng, row.shape, 3) * (log_uniform(rng, 0.05, 1) * leaving + np.sqrt(leaving))
-        stocks.append(np.round((row - leaving).cumsum() + backlog).clip(0))
+        stocks.append(np.round(row.cumsum() - left + backlog).clip(0))
     return np.where(np.isnan(cases), np.nan, stocks)
+
+
+def smouldering(rng, count, days):
+    """Daily cases of outbreaks that last for months at a few a day, in clusters, and may flare or go out."""
+    shape, column = (count, days), (count, 1)
+    logs = sum(log_uniform(rng, 0.15, 1.1, column) * wander(rng, shape, memory) for memory in (20, 120))
+    end = np.arange(days) - rng.uniform(60, 2 * days, column)
+    logs = gaussian_filter1d(logs, 5) - end.clip(0) * log_uniform(rng, 0.01, 0.08, column)
+    expected = log_uniform(rng, 0.15, 10, column) * np.exp(logs) + log_uniform(rng, 0.001, 0.05, column)
+    clustering = log_uniform(rng, 0.1, 4, column)
+    return rng.poisson(rng.gamma(expected / clustering, clustering)) * 1.0
 
 
 def regions_of(rng, outbreak, count):

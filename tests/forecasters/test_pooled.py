@@ -131,3 +131,21 @@ def test_small_rates_are_forecast_like_large_ones():
     )
     assert small == pytest.approx(large)
     assert small[0] == pytest.approx(rates.values[-1], rel=0.3)
+
+
+def test_paths_of_chance_counts_scatter_anew_each_week():
+    """The highest of eight Poisson weeks, and their sum, are known exactly."""
+    rng = np.random.default_rng(0)
+    [forecast] = get_forecaster("pooled")(Dataset((weekly(rng.poisson(20, 300) * 1.0),)), Request(8, "week"))
+    exact = rng.poisson(20, (10_000, 8))
+    assert np.median(forecast.paths.max(axis=1)) == pytest.approx(np.median(exact.max(axis=1)), abs=2)
+    assert forecast.paths.sum(axis=1).std() < 2.5 * exact.sum(axis=1).std()
+
+
+@pytest.mark.parametrize(
+    ("step", "values"), [("day", [50, 47, 55, 52, 51, 51]), ("week", [30, 28, 33, 29, 31, 27])]
+)
+def test_a_short_level_series_is_not_taken_for_the_start_of_a_wave(step, values):
+    series = replace(weekly(np.array(values, float)), step=step)
+    level = np.mean(values) * (7 if step == "day" else 1)
+    assert median(Dataset((series,)), 1)[0] == pytest.approx(level, rel=0.15)

@@ -70,7 +70,7 @@ def test_a_backlog_does_not_raise_a_short_series():
     *_, coming = forecast(FILES / "short_backlog.csv")
     clean = pd.read_csv(FILES / "short_backlog.csv").replace({640: 51})
     assert coming["median"] == pytest.approx(forecast(clean)[2]["median"], rel=0.02)
-    assert coming["low"] < 360 < coming["median"] * 1.1 < 550
+    assert coming["median"] == pytest.approx(360, rel=0.15)
     assert curvecast.inspect(FILES / "short_backlog.csv").series.value.sum() == 895
 
 

@@ -16,7 +16,7 @@ from curvecast.forecasters.panel.region_forecast import RegionForecast
 from curvecast.forecasters.pooled.model import describe_pooled, project_pooled
 
 #: Each member's weight before it has a record.
-PRIORS = {"pooled": 1.0, "trend": 0.04, "richards": 0.1, "seir": 0.07}
+PRIORS = {"pooled": 1.0, "trend": 0.02, "richards": 0.1, "seir": 0.07}
 #: A member counts as at most this many scales from the pooled model, so that none can run away.
 _FURTHEST = 2.0
 

@@ -19,8 +19,8 @@ from curvecast.forecasters.panel.periods import Panel
 
 #: An error in growth lasts: this share of it is left a period later.
 _PERSISTENCE = 0.6
-#: The size of a period's own error, beside that of a new error in growth.
-_PASSING = 0.5
+#: The share of the first period's variance that does not last: at least, and at most.
+_PASSING = 0.15, 0.7
 #: The errors of so many origins count, each this much of the next, and as normal scores of at most this.
 _ORIGINS, _KEEP, _LARGEST = 40, 0.97, 3
 #: Until a region has so many errors, it moves with all the others in place of those that it lacks.
@@ -49,15 +49,25 @@ def past_errors(earlier: LogForecasts, panel: Panel, whole: bool) -> Floats:
     return np.asarray(ndtri((low + chance * (high - low)).clip(1e-9, 1 - 1e-9)))
 
 
-def walks(errors: Floats, periods: int, draws: int, seed: int) -> Floats:
-    """`walk[period, draw]`, whose errors in growth persist. Only its order within each period matters.
+def passing_shares(ahead: LogForecasts) -> Floats:
+    """The share of each period's variance that is its own: what is left if the widening is traced back."""
+    variance = (ahead.below + ahead.above) ** 2
+    left = 1 - (variance[CHECKED - 1] / variance[0] - 1) / (CHECKED - 1)
+    return np.asarray(np.clip(left, *_PASSING) * np.minimum(variance[0] / variance, 1))
 
-    A period's own error goes with other regions' as near errors have, and one in growth as far ones have.
+
+def walks(errors: Floats, shares: Floats, draws: int, seed: int) -> Floats:
+    """`walk[period, draw]`: each period's own error, in these `shares`, and errors in growth, which persist.
+
+    The first period's own error goes with other regions' as near errors have, and the rest as far ones have.
     """
     near, far = _loadings(errors)
-    passing, lasting = _random_numbers(periods, draws, seed)
-    walk = near @ passing + far @ lasting
-    walk[:, ::_TOGETHER] = (passing[:, -1] + lasting[:, -1])[:, ::_TOGETHER]
+    passing, lasting = _random_numbers(len(shares), draws, seed)
+    between = near + np.float32(np.arange(len(shares)) / (CHECKED - 1)).clip(0, 1)[:, None] * (far - near)
+    between /= np.linalg.norm(between, axis=1, keepdims=True)
+    own, rest = np.sqrt([shares, 1 - shares])[..., None]
+    walk = own * (between[:, None] @ passing)[:, 0] + rest * (far @ lasting)
+    walk[:, ::_TOGETHER] = (own * passing[:, -1] + rest * lasting[:, -1])[:, ::_TOGETHER]
     return np.asarray(walk, float)
 
 
@@ -72,9 +82,10 @@ def _loadings(errors: Floats) -> NDArray[np.float32]:
 
 @lru_cache(maxsize=2)
 def _random_numbers(periods: int, draws: int, seed: int) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """Each source's passing errors, and the sum of its errors in growth, as `[period, source, draw]`."""
+    """Passing errors, and the sum of errors in growth, each of variance 1, as `[period, source, draw]`."""
     numbers = np.random.default_rng(seed).standard_normal((periods, 2, _ORIGINS + 1, draws), np.float32)
     growth = numbers[:, 1]
     for period in range(1, periods):
         growth[period] += _PERSISTENCE * growth[period - 1]
-    return _PASSING * numbers[:, 0], growth.cumsum(axis=0)
+    effects = np.cumsum(_PERSISTENCE ** np.arange(periods, dtype=np.float32))
+    return numbers[:, 0], growth.cumsum(axis=0) / np.sqrt(np.cumsum(effects**2))[:, None, None]

@@ -95,8 +95,9 @@ def _project(
         *map(np.stack, zip(*(vars(one).values() for one in projections), strict=True))
     )
     records = np.fmax.accumulate(panel.logs, axis=1)[:, origins, None]
-    amounts = amounts_at(ahead, ndtri(LEVELS)[:, None, None, None], records)
+    scores = ndtri(LEVELS)[:, None, None, None]
+    amounts = amounts_at(ahead, scores, records)
     counted = np.array([is_whole(one) for one in members])[:, None, None]
     units = np.array([unit_of(one) for one in members]) / (7 if panel.daily and panel.rate else 1)
-    amounts = np.where(counted, whole_counts(amounts), amounts) * units[:, None, None]
+    amounts = np.where(counted, whole_counts(amounts, scores), amounts) * units[:, None, None]
     return np.moveaxis(amounts + 0 * panel.observed_logs[:, origins, None], 0, -1)

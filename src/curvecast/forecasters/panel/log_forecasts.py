@@ -15,13 +15,13 @@ CHECKED = 4
 USUAL_TAIL = 0.27
 
 #: An error counts as a normal score of at most this.
-_LARGEST_ERROR = 3.3
+_LARGEST_ERROR = 3.8
 #: How much a period-old error still counts, and how many errors the scales are worth before any is seen.
 _KEEP, _PANEL_PRIOR, _REGION_PRIOR = 0.93, 20, 30
 #: Scales follow the size of the scores by this power, since heavy tails make a score grow slowly.
 _FOLLOWING = 1.35
 #: Scales that have been too small are widened by this power more: past counts were repaired in hindsight.
-_CAUTION = 0.35
+_CAUTION = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ class LogForecasts:
         """Widen or narrow the scales by the errors known at each origin: the panel's, then the region's."""
         checked = self[..., :CHECKED]
         # Near zero, whole numbers say little about a scale.
-        sizes = np.where(checked.centre > 1, checked.scores(self.outcomes(panel)) ** 2, np.nan)
+        sizes = np.where(checked.centre > 0.3, checked.scores(self.outcomes(panel)) ** 2, np.nan)
         sizes = known_when_due(sizes.clip(0, _LARGEST_ERROR**2))
         overall = known_mean(sizes, axis=0)
         sizes = np.where(np.isfinite(sizes), (sizes + overall) / 2, overall)

@@ -13,14 +13,13 @@ from curvecast.core.messages import Text, msg
 from curvecast.core.notes import Note
 from curvecast.core.series import Series
 from curvecast.core.units import is_whole, unit_of
-from curvecast.forecasters.panel.dependence import past_errors, walks
+from curvecast.forecasters.panel.dependence import passing_shares, past_errors, walks
 from curvecast.forecasters.panel.log_forecasts import LogForecasts
 from curvecast.forecasters.panel.periods import Panel, known_part
 from curvecast.forecasters.panel.sample_paths import (
     draw_amounts,
     expected_steps,
     spread_over_days,
-    whole_counts,
 )
 from curvecast.forecasters.population_cap import within_population
 
@@ -49,9 +48,9 @@ class RegionForecast:
         panel, unit, unknown = Panel.of([known]), unit_of(known), len(series) - len(known)
         held = np.arange(periods_needed(series, request)).clip(0, len(self.ahead.centre) - 1)
         whole, step = is_whole(known), request.step
-        order = walks(past_errors(self.earlier, panel, whole), len(held), request.draws, request.seed)
-        paths = draw_amounts(self.ahead[held], panel, order)
-        paths = within_population(whole_counts(paths) if whole else paths, known, unit)
+        errors = past_errors(self.earlier, panel, whole)
+        order = walks(errors, passing_shares(self.ahead)[held], request.draws, request.seed)
+        paths = within_population(draw_amounts(self.ahead[held], panel, order, whole), known, unit)
         if panel.daily and (step == "day" or unknown % 7):
             # Each region's days scatter on their own.
             rng = np.random.default_rng([request.seed, *order[0].argsort()[:4]])

@@ -12,8 +12,9 @@ from curvecast.forecasters.panel.periods import Panel
 
 #: Above the median, and above the series' record, log counts rise by at most this much more.
 _HEADROOM = 3.0
-#: A range of whole numbers includes both its ends, so counts are moved this far towards the median.
-_INWARD = 0.25
+#: A range of whole numbers includes both its ends, so it holds more than it says. High counts are lowered
+#: by this times the square of their normal score. Raising low ones would cost more: 1 is far from 0.
+_LOWERED = 0.15
 #: Coming days scatter this much more than past ones do around a pattern that was fitted to them.
 _UNSEEN_NOISE = 1.4
 #: The spread of daily growth within a week whose total is given.
@@ -23,7 +24,7 @@ _PIVOT = 0.3
 _SHOWN_PERIODS = 26
 
 
-def draw_amounts(ahead: LogForecasts, panel: Panel, walks: Floats) -> Floats:
+def draw_amounts(ahead: LogForecasts, panel: Panel, walks: Floats, whole: bool) -> Floats:
     """`amounts[draw, period]` from the distribution of log counts in each period `ahead`.
 
     Each period holds evenly spaced quantiles, so intervals carry no sampling error. Chance decides only
@@ -31,7 +32,8 @@ def draw_amounts(ahead: LogForecasts, panel: Panel, walks: Floats) -> Floats:
     """
     scores = np.empty_like(walks)
     np.put_along_axis(scores, walks.argsort(axis=1), _even_scores(walks.shape[1]), axis=1)
-    return amounts_at(ahead, scores.T, np.nanmax(panel.logs))
+    amounts = amounts_at(ahead, scores.T, np.nanmax(panel.logs))
+    return whole_counts(amounts, scores.T) if whole else amounts
 
 
 def amounts_at(ahead: LogForecasts, scores: Floats, record: Floats | float) -> Floats:
@@ -41,10 +43,9 @@ def amounts_at(ahead: LogForecasts, scores: Floats, record: Floats | float) -> F
     return np.asarray(np.expm1(logs.clip(0)))
 
 
-def whole_counts(amounts: Floats) -> Floats:
-    """Round `amounts[draw, period]`, so that ranges of small counts hold about as often as they say."""
-    median = np.sort(amounts, axis=0)[len(amounts) // 2]
-    return np.asarray(np.round(amounts - (amounts - median).clip(-_INWARD, _INWARD)))
+def whole_counts(amounts: Floats, scores: Floats) -> Floats:
+    """Round the `amounts` at these `scores`, so that ranges of small counts hold nearer what they say."""
+    return np.asarray(np.round(amounts - np.minimum(_LOWERED * scores.clip(0, 2) ** 2, amounts / 2)))
 
 
 def spread_over_days(amounts: Floats, panel: Panel, whole: bool, rng: np.random.Generator) -> Floats:

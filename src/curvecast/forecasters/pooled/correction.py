@@ -1,7 +1,8 @@
 """Learn, on the file's own past, where the networks go wrong.
 
-Their errors are regressed, for each horizon and over all regions at once, on a few signals. The regression
+Their errors are regressed, for each horizon and over all regions at once, on a few terms. The regression
 is robust and shrunk, so a short lone series keeps the networks' answer and a long or wide file amends it.
+Each term is multiplied by the prior spread of its coefficient around 0.
 """
 
 from dataclasses import replace
@@ -9,64 +10,104 @@ from dataclasses import replace
 import numpy as np
 
 from curvecast.core.arrays import Floats
-from curvecast.core.smoothing import fading_mean, fading_sum, known_mean, lag, or_zero, soft_clip
+from curvecast.core.smoothing import (
+    centred_mean,
+    fading_mean,
+    fading_sum,
+    known_mean,
+    lag,
+    or_zero,
+    soft_clip,
+)
 from curvecast.forecasters.panel.log_forecasts import LogForecasts
 from curvecast.forecasters.panel.periods import Panel
 from curvecast.forecasters.pooled.features import Signals
 
-#: The signals that errors are regressed on, with the prior spreads of their coefficients around 0.
+#: The signals that are terms as they stand, with their spreads.
 _SPREADS = {
-    **dict.fromkeys(("growth_0", "peer_growth_0", "lead_implies", "lead_growth_0"), 0.12),
-    **dict.fromkeys(("above_year", "unseasonal_year", "peer_gap"), 0.08),
+    **dict.fromkeys(("growth_0", "growth_month", "lead_implies", "lead_growth_0"), 0.11),
+    **dict.fromkeys(("above_mean", "unseasonal_year", "peer_growth_0", "peer_total_growth_month"), 0.07),
 }
-#: Likewise for a lasting bias, the latest errors, the networks' growth, and what earlier years added to it.
-_BIAS, _LATEST, _GROWTH, _SEASON = 0.15, 0.2, 0.06, 0.2
-#: Likewise for what three seasonal rules would change: the recent level, the usual level, and the detail.
-_RECENT_LEVEL, _USUAL_LEVEL, _DETAIL = 0.1, 0.05, 0.3
+#: The spreads for a lasting bias, for the file's latest errors, and for how a region differs from the rest.
+_BIAS, _LATEST, _OWN = 0.15, 0.45, 0.25
+#: For what earlier years added, the mean season, the usual level, the detail, and earlier years' errors.
+_SEASON, _MEAN_SEASON, _USUAL_LEVEL, _DETAIL, _YEARLY = 0.25, 0.12, 0.05, 0.3, 0.2
 #: How much a period-old error still counts.
 _KEEP = 0.995
 #: Regions move together, so n of them are worth n to this power.
-_INDEPENDENCE = 0.8
+_INDEPENDENCE = 0.85
 #: Forecasts from neighbouring origins overlap, the more so the further ahead: by this power.
-_OVERLAP = 0.7
+_OVERLAP = 0.55
 #: An error of this many scales has half its weight.
-_OUTLYING = 1.5
+_OUTLYING = 1.8
+#: A few periods show only one part of a wave: after so many, a correction counts half.
+_FEW = 10
+#: A correction is at most so many scales.
+_LARGEST = 1.2
 
 
 def corrected(prior: LogForecasts, season: Floats, panel: Panel, signals: Signals) -> LogForecasts:
     """`prior`, amended by the errors known at each origin. `season` is what earlier years added to it."""
-    shared = [spread * signals[name] for name, spread in _SPREADS.items() if name in signals]
     centre, scales, origins = prior.centre.copy(), (prior.below + prior.above) / 2, signals.logs.shape[1]
-    surprise = (panel.outcomes(1)[:, -origins:] - centre[..., 0]) / scales[..., 0]
-    latest = fading_mean(lag(known_mean(soft_clip(surprise, 3) + 0 * surprise, axis=0)), 0.7, 0, 1)
+    shared = [spread * signals[name] for name, spread in _SPREADS.items() if name in signals]
+    surprise = _known((panel.outcomes(1)[:, -origins:] - centre[..., 0]) / scales[..., 0], 1)
+    in_scales = [
+        _BIAS,
+        _LATEST * fading_mean(known_mean(surprise, axis=0), 0.7, 0, 1),
+        _OWN * fading_mean(surprise, 0.7, 0, 1),
+        _OWN * (signals["size"] - signals["size"].mean(axis=0)),
+    ]
     for index in range(centre.shape[-1]):
-        expected, scale = prior.centre[..., index], scales[..., index]
-        error, growth = panel.outcomes(index + 1)[:, -origins:] - expected, expected - signals.logs
-        own = [_BIAS * scale, _LATEST * latest * scale, _GROWTH * growth]
+        ahead, expected, scale = index + 1, prior.centre[..., index], scales[..., index]
+        error, growth = panel.outcomes(ahead)[:, -origins:] - expected, expected - signals.logs
+        terms = [
+            *shared,
+            *(term * scale for term in in_scales),
+            _OWN * fading_mean(_known(error / scale, ahead), 0.97, 0, 8) * scale,
+            _OWN * (known_mean(growth, axis=0) - growth),
+        ]
         if "years" in signals:
-            own += [_SEASON * season[..., index], *_seasonal_rules(signals, index + 1, growth)]
-        terms = or_zero(np.stack([*shared, *own]) * -np.expm1(-expected.clip(0)))
-        correction = np.zeros_like(error)
-        # An error that the first pass explains is no outlier in the second.
-        for _ in range(2):
-            weight = or_zero(1 / (scale**2 + ((error - correction) / _OUTLYING) ** 2))
-            correction = _running_ridge(terms.transpose(2, 0, 1), error, weight, index + 1)
-        centre[..., index] += correction
+            terms += [_SEASON * season[..., index], *_seasonal_rules(signals, ahead, growth)]
+            terms += [_YEARLY * _in_earlier_years(error.clip(-2.5 * scale, 2.5 * scale), signals.year, ahead)]
+        centre[..., index] += _correction(np.stack(terms) * -np.expm1(-expected.clip(0)), error, scale, ahead)
     return replace(prior, centre=centre)
 
 
+def _known(errors: Floats, ahead: int) -> Floats:
+    """Errors in scales, with outliers bent in, at the origins by which they were known."""
+    return lag(soft_clip(errors, 3) + 0 * errors, ahead)
+
+
 def _seasonal_rules(signals: Signals, ahead: int, growth: Floats) -> list[Floats]:
-    change, detail, _, peer_detail, to_usual, *_ = signals.seasonal([ahead])[:, 0]
+    change, detail, peer_change, peer_detail, to_usual, *_ = signals.seasonal([ahead])[:, 0]
     return [
-        _RECENT_LEVEL * (change - signals["unseasonal_quarter"] - growth) * (signals["years"] > 0),
+        _MEAN_SEASON * (change + peer_change - growth) * (signals["years"] > 0),
         _USUAL_LEVEL * (to_usual - growth) * (to_usual != 0),
         _DETAIL * (detail + peer_detail),
     ]
 
 
+def _in_earlier_years(error: Floats, year: float, ahead: int) -> Floats:
+    """The errors at this time of the last two years, mostly as all regions had them."""
+    reach = int(year > 12)
+    nearby = centred_mean(error, reach) * (ahead + reach <= year)
+    earlier = np.mean([or_zero(lag(nearby, round(years * year))) for years in (1, 2)], axis=0)
+    return np.asarray((earlier + 2 * earlier.mean(axis=0)) / 3)
+
+
+def _correction(terms: Floats, error: Floats, scale: Floats, ahead: int) -> Floats:
+    """What `terms[term, region, origin]` say of `error[region, origin]`, by the errors known by then."""
+    by_origin, found = np.ascontiguousarray(or_zero(terms).transpose(2, 0, 1)), np.zeros_like(error)
+    # An error that the first pass explains is no outlier in the second.
+    for _ in range(2):
+        weight = or_zero(1 / (scale**2 + ((error - found) / _OUTLYING) ** 2))
+        found = _running_ridge(by_origin, error, weight, ahead)
+    seen = or_zero(lag(np.isfinite(error).any(axis=0).cumsum() * 1.0, ahead))
+    return np.asarray(scale * soft_clip(found / scale, _LARGEST) * seen / (seen + _FEW))
+
+
 def _running_ridge(terms: Floats, error: Floats, weight: Floats, ahead: int) -> Floats:
-    """Predict `error[region, origin]` from `terms[origin, term, region]`, by the errors known by then."""
-    terms = np.ascontiguousarray(terms)
+    """Here `terms` is indexed by origin, term and region."""
     weighted = terms * (weight.T / ahead**_OVERLAP / len(error) ** (1 - _INDEPENDENCE))[:, None]
     products = np.concatenate(
         [weighted @ terms.swapaxes(1, 2), weighted @ or_zero(error).T[..., None]], axis=-1

@@ -35,11 +35,12 @@ _FORESEEN = {"change": (1, 2, 4, 6, 9, 12), "peer_change": (2, 6, 12), "to_usual
 
 
 class Signals(dict[str, Floats]):
-    """Each signal by region and origin, with the `logs` at those origins."""
+    """Each signal by region and origin, with the `logs` at those origins. A `year` is so many periods."""
 
     def __init__(self, named: Named, seasons: Seasons, origins: int) -> None:
         super().__init__(named)
         self.logs, self._seasons = seasons.panel.logs[:, -origins:], seasons
+        self.step, self.year = seasons.panel.step, seasons.year
 
     def seasonal(self, ahead: Iterable[int]) -> NDArray[np.float32]:
         """The seasonal `terms[term, ahead, region, origin]`."""
@@ -72,7 +73,12 @@ def read_signals(panel: Panel, origins: int | None = None) -> Signals:
 
 def _growth(panel: Panel) -> Named:
     change = panel.logs - lag(panel.logs)
-    return {f"growth_{back}": soft_clip(lag(change, back), 3) for back in range(5)}
+    found = {f"growth_{back}": soft_clip(lag(change, back), 3) for back in range(5)}
+    # Sums are not misled by a count that came a period late.
+    two = panel.amounts + lag(panel.amounts)
+    for name, sums, periods in (("fortnight", two, 2), ("month", two + lag(two, 2), 4)):
+        found[f"growth_{name}"] = soft_clip(np.log1p(sums) - lag(np.log1p(sums), periods), 4) / 2
+    return found
 
 
 def _position(panel: Panel) -> Named:
@@ -91,6 +97,8 @@ def _position(panel: Panel) -> Named:
         "above_year": soft_clip(logs - fading_mean(logs, 0.98), 4) / 2,
         "above_middle": soft_clip(logs - middle, 6),
         "above_mean": soft_clip(logs - np.log1p(fading_mean(panel.amounts, 0.8)), 4),
+        "above_short_mean": soft_clip(logs - np.log1p(fading_mean(panel.amounts, 0.5)), 4),
+        "above_long_mean": soft_clip(logs - np.log1p(fading_mean(panel.amounts, 0.94)), 4),
         "zeros": 2 * fading_mean((logs == 0) + 0 * logs, 0.85),
         "gaps": 3 * fading_mean(unseen, 0.6),
         "above_trough": soft_clip(logs + running_max(-logs, 10), 6) / 2,
@@ -143,6 +151,8 @@ def _within_week(panel: Panel) -> Named:
         "silent_days": silent,
         "silent_days_before": or_zero(lag(silent)),
         "even_days": fading_mean((np.abs(np.diff(days)) <= 1).mean(axis=-1) * mean / (mean + 10), 0.6) * 3,
+        "days_since_count": or_zero(np.log1p(_days_since_count(panel.filled)[:, 6::7])),
+        "days_with_counts": 2 * fading_mean((days > 0).mean(axis=-1) + 0 * mean, 0.7) - 2,
         "day_noise": np.log(noise / 0.1) / 2,
         "weekday_effect": 2 * pattern.std(axis=-1).clip(0, 1),
     }
@@ -153,6 +163,11 @@ def _within_week(panel: Panel) -> Named:
         late_growth = log_ratio(last(days, count), last(before, count))
         found[f"quickening_{count}"] = 2 * soft_clip(late_growth - growth, 1)
     return found
+
+
+def _days_since_count(days: Floats) -> Floats:
+    time = np.arange(days.shape[1])
+    return np.asarray(time - np.fmax.accumulate(np.where(days > 0, time, np.nan), axis=1)).clip(0, 28)
 
 
 def _peers(panel: Panel, own: Named) -> Named:
@@ -184,16 +199,41 @@ def _peers(panel: Panel, own: Named) -> Named:
         "peers_in_step_lately": in_step(0.8, 0.1),
         "peer_gap": soft_clip(apart - fading_mean(apart, 0.8), 3) * others / (others + 0.5),
     }
+    found |= _peer_total(panel)
     # The others count as far as the region's growth has followed theirs. One that has not stands alone.
     prior = fading_mean(mine**2, 0.95) / _SLOPE_SPREAD**2 + 0.01
     followed = (fading_sum(mine * theirs / 2, 0.95) + prior) / (fading_sum(theirs**2 / 4, 0.95) + prior)
     return {name: signal * (followed / _FOLLOWS).clip(0, 1) for name, signal in found.items()}
 
 
+def _peer_total(panel: Panel) -> Named:
+    """The growth of the others' total, which small counts cannot show, and the level that it implies."""
+    amounts = or_zero(panel.amounts)
+    # No region outweighs the rest by its size alone.
+    scale = np.isfinite(panel.logs) / (1 + fading_mean(panel.amounts, 0.97) / 20)
+
+    def others(back: int) -> Floats:
+        terms = or_zero(lag(panel.amounts, back)) * scale
+        return np.asarray((terms.sum(axis=0) - terms).clip(0))
+
+    totals = [others(back) for back in range(8)]
+    logs, month, before = np.log1p(totals[:3]), sum(totals[:4]), sum(totals[4:])
+    found = {
+        "peer_total_growth_0": 2 * soft_clip(logs[0] - logs[1], 1.5) * (totals[1] > 0),
+        "peer_total_growth_1": 2 * soft_clip(logs[1] - logs[2], 1.5) * (totals[2] > 0),
+        "peer_total_growth_month": soft_clip(np.log1p(month) - np.log1p(before), 3) * (before > 0),
+    }
+    for name, keep in (("peer_implies_lately", 0.75), ("peer_implies", 0.94)):
+        terms = fading_sum(amounts, keep) * scale
+        share = fading_sum(amounts, keep) / (terms.sum(axis=0) - terms + 1)
+        found[name] = soft_clip(np.log1p(share * (totals[0] + 1 - keep)) - panel.logs, 3)
+    return found
+
+
 def _leading(panel: Panel, lead: Panel) -> Named:
     """The leading measure's growth, and the level that it implies at the recent ratio between the two."""
     ahead = _growth(lead) | _noise(lead) | (_within_week(lead) if lead.daily else {})
-    present = np.isfinite(lead.logs) * or_zero(lead.amounts / (lead.amounts + 5))
+    present = np.isfinite(lead.observed_logs) * or_zero(lead.amounts / (lead.amounts + 5))
     kept = ("growth_0", "growth_1", "growth_2", "growth_3", "bends_lately", "quickening_4", "spike")
     found = {f"lead_{name}": present * ahead[name] for name in kept if name in ahead}
     earlier = [lag(lead.amounts, back) for back in range(4)]

@@ -17,8 +17,9 @@ from curvecast.forecasters.pooled.seasons import Seasons
 #: One earlier year may have been like no other: this is the weight of the answer that ignores it.
 #: It falls with the square of the number of years.
 _DOUBT = 0.65
-#: A disease without a past holds more surprises than the networks have seen, so its tails are heavier.
-_SURPRISE = 0.1
+#: A disease without a past holds more surprises than the networks have seen, so its tails are heavier:
+#: by so much below, and above.
+_SURPRISE = 0.1, 0.15
 
 
 def pooled(group: Group, periods: int) -> list[RegionForecast]:
@@ -34,7 +35,8 @@ def project_pooled(panel: Panel, signals: Signals, periods: int) -> LogForecasts
     novelty = np.maximum(3 * signals.get("years", np.zeros(1)), 1).astype(np.float32)[..., None] ** -2
     pairs = zip(vars(seasonal).values(), vars(plain).values(), strict=True)
     blend = LogForecasts(*(one + _DOUBT * novelty * (other - one) for one, other in pairs))
-    blend = replace(blend, high_tail=blend.high_tail + _SURPRISE * novelty)
+    low, high = (added * novelty for added in _SURPRISE)
+    blend = replace(blend, low_tail=blend.low_tail + low, high_tail=blend.high_tail + high)
     return corrected(blend, seasonal.centre - plain.centre, panel, signals)
 
 

@@ -2,7 +2,7 @@
 
 A network does not give the growth outright. It says how far to believe each of several simple rules, such as
 "as in earlier years" or "back to the recent level", so a steady series is forecast as finely as a wild one.
-`scripts/training/train.py` makes the weights.
+Days, weeks and months each have their own networks. `scripts/training/train.py` makes the weights.
 """
 
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from curvecast.core.steps import Step
 from curvecast.forecasters.panel.log_forecasts import LogForecasts
 from curvecast.forecasters.pooled.features import Signals
 from curvecast.forecasters.pooled.seasons import TERMS
@@ -25,6 +26,7 @@ RULES = (
     *("detail", "unseasonal_month", "unseasonal_quarter", "unseasonal_year", "unusual", "unusual_lately"),
     *("drift", "long_drift", "lead_implies", "peer_growth_0", "peer_above_month", "peer_gap"),
     *("peer_detail", "peer_unseasonal_month", "peer_unseasonal_quarter"),
+    *("above_short_mean", "above_long_mean", "peer_implies", "peer_implies_lately", "peer_total_growth_0"),
 )
 #: Before its belief in each rule, a network gives two log scales, two tails, and a growth in scales.
 SHAPE = 5
@@ -80,7 +82,7 @@ def as_inputs(signals: Signals, names: tuple[str, ...]) -> Singles:
 
 def expectation(signals: Signals, periods: int, with_season: bool) -> LogForecasts:
     """The trained networks' mean answer at every origin of `signals`, for 1 to `periods` periods ahead."""
-    names, seasonal, networks = _trained()
+    names, seasonal, networks = _trained(signals.step if signals.step in ("day", "week") else "month")
     inputs, ahead = as_inputs(signals, names), np.arange(1, periods + 1)
     if with_season:
         terms = signals.seasonal(ahead).reshape(len(TERMS), periods, -1)
@@ -100,10 +102,9 @@ def expectation(signals: Signals, periods: int, with_season: bool) -> LogForecas
 
 
 @cache
-def _trained() -> tuple[tuple[str, ...], NDArray[np.bool_], tuple[Network, ...]]:
-    """The signals' names, which of them come from earlier years, and the networks."""
+def _trained(step: Step) -> tuple[tuple[str, ...], NDArray[np.bool_], tuple[Network, ...]]:
+    """The signals' names, which of them come from earlier years, and the networks for `step`."""
     with np.load(WEIGHTS) as stored:
-        matrices = zip(
-            *(stored[name].astype(np.float32) for name in ("first", "second", "last")), strict=True
-        )
+        layers = (stored[f"{step} {name}"].astype(np.float32) for name in ("first", "second", "last"))
+        matrices = zip(*layers, strict=True)
         return tuple(stored["names"].tolist()), stored["seasonal"], tuple(Network(*each) for each in matrices)

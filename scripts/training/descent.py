@@ -1,0 +1,86 @@
+"""How a network is fitted to batches of examples: the loss, its gradient, and the steps down it."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from curvecast.forecasters.pooled.network import AHEAD, RULES, SHAPE, TAIL, TAIL_REACH, Network, distribution
+from curvecast.forecasters.pooled.seasons import TERMS
+
+FIRST, SECOND = 128, 64
+#: Three levels on either side of the median, weighted to stand for the 23 of the weighted interval score.
+LEVELS = np.float32([0.975, 0.88, 0.68])[:, None, None]
+LEVEL_WEIGHTS, MEDIAN_WEIGHT = np.float32([3.5, 3.5, 4])[:, None, None] / 23, 3 / 23
+SCORES = ndtri(LEVELS).astype(np.float32)
+
+
+def untrained(rng, signals):
+    def layer(inputs, outputs, size):
+        weights = rng.normal(0, size / np.sqrt(inputs), (outputs, inputs))
+        return np.column_stack([weights, np.zeros(outputs)]).astype(np.float32)
+
+    last = layer(SECOND, (SHAPE + len(TERMS) + len(RULES)) * len(AHEAD), 0.03)
+    last[: 2 * len(AHEAD), -1] = np.tile(np.log(0.25 * np.power(AHEAD, 0.5)), 2)
+    return Network(layer(signals, FIRST, 1), layer(FIRST, SECOND, 1), last)
+
+
+def output_gradient(outputs, terms, rules, now, later, by_ahead):
+    """The gradient of the quantile loss of log counts. Examples that are hard anyway count less."""
+    change, *sides = distribution(outputs, terms, rules)
+    centre, scale = now + change, np.sqrt(sides[0] * sides[1])
+    weight = np.float32(by_ahead)[:, None] * np.isfinite(later) / len(now)
+    weight /= (0.04 + scale[:4].mean(axis=0)) ** np.float32(0.6)
+
+    def slopes_at(quantiles, levels):
+        # A quantile below zero is reported as 0, which is right if no case came.
+        return ((quantiles > later) - levels) * ((quantiles > 0) | (later > 0)) * weight
+
+    found = np.empty_like(outputs)
+    shift = MEDIAN_WEIGHT * slopes_at(centre, np.float32(0.5))
+    for side, sign in enumerate((-1, 1)):
+        size, tail = sides[side], sides[2 + side]
+        tail = np.where(np.abs(tail) < 0.01, 0.01, tail)
+        grown = np.exp(tail * SCORES)
+        offsets = (grown - 1) * (sign * size / tail)
+        slopes = LEVEL_WEIGHTS * slopes_at(centre + offsets, 0.5 + sign * (LEVELS - 0.5))
+        shift += slopes.sum(axis=0)
+        found[side] = (slopes * offsets).sum(axis=0)
+        at_tail = ((slopes * grown * SCORES).sum(axis=0) * sign * size - found[side]) / tail
+        found[2 + side] = at_tail * (TAIL_REACH - (tail - TAIL) ** 2 / TAIL_REACH)
+    found[4] = shift * scale
+    found[:2] = 2 * found[:2] + found[4] * outputs[4] / 2
+    np.multiply(shift, terms, out=found[SHAPE : SHAPE + len(TERMS)])
+    np.multiply(shift, rules[:, None], out=found[SHAPE + len(TERMS) :])
+    return found.reshape(-1, len(now))
+
+
+def gradients(network, inputs, *rest):
+    """Back-propagate to each of the three matrices."""
+    first, second, outputs = network.layers(inputs)
+    at_last = output_gradient(outputs, *rest)
+    at_second = (network.last[:, :-1].T @ at_last) * (second > 0)
+    at_first = (network.second[:, :-1].T @ at_second) * (first > 0)
+    pairs = (inputs, at_first), (first, at_second), (second, at_last)
+    ones = np.ones(inputs.shape[1], np.float32)
+    return [np.column_stack([slope @ source.T, slope @ ones]) for source, slope in pairs]
+
+
+class Steps:
+    """One matrix's steps: Adam, along the axes on which its gradients vary (SOAP; Vyas et al., 2024)."""
+
+    def __init__(self, matrix):
+        self.mean, self.square, self.taken = np.zeros_like(matrix), np.zeros_like(matrix), 0
+        self.spreads = [np.zeros((size, size), np.float32) for size in matrix.shape]
+        self.axes = []
+
+    def along(self, slope):
+        if self.taken % 4 == 0:
+            for spread, side in zip(self.spreads, (slope, slope.T), strict=True):
+                spread += 0.02 * (side @ side.T - spread)
+        if self.taken % (20 if self.taken < 400 else 200) == 0:
+            self.axes = [np.linalg.eigh(spread)[1] for spread in self.spreads]
+        self.taken += 1
+        left, right = self.axes
+        # The floors keep unused weights from numbers so small that the processor slows down.
+        self.mean += 0.07 * (slope + 1e-15 - self.mean)
+        self.square += max(0.02, 1 / self.taken) * ((left.T @ slope @ right) ** 2 + 1e-20 - self.square)
+        return left @ (left.T @ self.mean @ right / (np.sqrt(self.square) + 1e-7)).clip(-2, 2) @ right.T

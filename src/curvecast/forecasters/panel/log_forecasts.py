@@ -17,11 +17,12 @@ USUAL_TAIL = 0.27
 #: An error counts as a normal score of at most this.
 _LARGEST_ERROR = 3.8
 #: How much a period-old error still counts, and how many errors the scales are worth before any is seen.
-_KEEP, _PANEL_PRIOR, _REGION_PRIOR = 0.93, 20, 30
+#: They are worth many: one series' last few errors say less of its next than the networks do.
+_KEEP, _PANEL_PRIOR, _REGION_PRIOR = 0.92, 80, 50
 #: Scales follow the size of the scores by this power, since heavy tails make a score grow slowly.
 _FOLLOWING = 1.35
 #: Scales that have been too small are widened by this power more: past counts were repaired in hindsight.
-_CAUTION = 0.6
+_CAUTION = 0.55
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ class LogForecasts:
         overall = known_mean(sizes, axis=0)
         sizes = np.where(np.isfinite(sizes), (sizes + overall) / 2, overall)
 
-        evidence = np.sqrt(np.isfinite(sizes).sum(axis=1))
+        evidence = np.isfinite(sizes).sum(axis=1) * 1.0
         shared = fading_sum(known_mean(sizes, axis=1) * evidence, _KEEP) + _PANEL_PRIOR
         shared /= fading_sum(evidence, _KEEP) + _PANEL_PRIOR
         own = fading_sum(sizes, _KEEP) + _REGION_PRIOR * shared[:, None]

@@ -85,17 +85,7 @@ def holiday_notes(effects: Effects, series: Series, reporting: Reporting) -> Ite
     alone = len(set(reporting.countries.values())) == 1
     text = msg(_COUNTRY[reporting.country_source], country=country)
     yield Note("reading", "holidays", text, None if alone else series.region)
-    felt = []
-    for at, holiday in enumerate(effects.holidays):
-        change = np.expm1(effects.chance * effects.mean[at] * effects.exposure[:, at].min())
-        if abs(change) >= _LEAST_HOLIDAY and holiday.last >= series.end - timedelta(_RECENT_DAYS):
-            words = (
-                msgid("{name} ({dates}): about {share} lower")
-                if change < 0
-                else msgid("{name} ({dates}): about {share} higher")
-            )
-            dates = span(day(holiday.first, year=False), day(holiday.last, year=False))
-            felt.append(msg(words, name=holiday.name, dates=dates, share=percent(abs(change))))
+    felt = list((_felt_by_month if series.step == "month" else _felt_by_holiday)(effects, series))
     if felt:
         source = (
             msg("That is learned from this series and its earlier holidays.")
@@ -106,3 +96,35 @@ def holiday_notes(effects: Effects, series: Series, reporting: Reporting) -> Ite
             "The trend is judged without what holidays do to the counts. {holidays}.", holidays=join(felt)
         )
         yield Note("repair", "holiday-dip", sentences(text, source), series.region)
+
+
+def _felt_by_holiday(effects: Effects, series: Series) -> Iterator[Text]:
+    for at, holiday in enumerate(effects.holidays):
+        change = np.expm1(effects.chance * effects.mean[at] * effects.exposure[:, at].min())
+        if abs(change) >= _LEAST_HOLIDAY and holiday.last >= series.end - timedelta(_RECENT_DAYS):
+            dates = span(day(holiday.first, year=False), day(holiday.last, year=False))
+            yield _changed(holiday.name, dates, change)
+
+
+def _felt_by_month(effects: Effects, series: Series) -> Iterator[Text]:
+    """From the last month on. A holiday that moves also changes the month that it has left."""
+    for ahead, shares in enumerate(effects.exposure[effects.known - 1 :]):
+        logs = effects.chance * effects.mean * shares
+        change, most = np.expm1(logs.sum()), int(np.abs(logs).argmax())
+        if abs(change) >= _LEAST_HOLIDAY:
+            words = (
+                msgid("more days of {name} than usual")
+                if shares[most] < 0
+                else msgid("fewer days of {name} than usual")
+            )
+            month = step_name(series.date_at(len(series) - 1 + ahead), "month")
+            yield _changed(month, msg(words, name=effects.holidays[most].name), change)
+
+
+def _changed(name: Text, detail: Text, change: float) -> Text:
+    words = (
+        msgid("{name} ({dates}): about {share} lower")
+        if change < 0
+        else msgid("{name} ({dates}): about {share} higher")
+    )
+    return msg(words, name=name, dates=detail, share=percent(abs(change)))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from curvecast.core.formats import MISSING, count
-from curvecast.core.i18n import day, join_few, sentences, span, tr, trn
+from curvecast.core.i18n import day, join_few, sentences, span, step_name, tr, trn
 from curvecast.core.messages import msgid
 from curvecast.core.notes import Note
 from curvecast.core.regions import EVERYWHERE
@@ -46,8 +46,8 @@ def inspection_page(source: Source, series: Sequence[Series], notes: Sequence[No
         tr(
             _KINDS[series[0].kind],
             target=measure_name(source.target) if source.target == UNNAMED else source.target,
-            first=day(first),
-            last=day(last),
+            first=step_name(first, series[0].step),
+            last=step_name(last, series[0].step),
         ),
         trn("{n} repair was made.", "{n} repairs were made.", repairs)
         if repairs
@@ -118,8 +118,8 @@ def _regions(series: Sequence[Series]) -> list[Block]:
     rows = [
         [
             place_name(one.region),
-            day(one.start),
-            day(one.end),
+            step_name(one.start, one.step),
+            step_name(one.end, one.step),
             _size(one),
             count(one.population) if one.population else MISSING,
         ]

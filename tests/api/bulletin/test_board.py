@@ -76,6 +76,8 @@ def test_a_region_that_ends_early_is_left_out_of_the_total_aloud(districts):
     result = curvecast.forecast(districts.iloc[:-30].assign(new_cases=lambda t: t.new_cases + 1), **QUICK)
     assert result.summary["overall"]["parts"] == ["=1+1", "<b>", "East"]
     assert "West" in next(note.text for note in result.notes if note.code == "partial-total")
+    assert "Counts end sooner in West" in str(result)
+    assert sum(note.code in ("ends-early", "ends_early") for note in result.notes) == 1
 
 
 def test_rates_are_levels_with_no_total(districts):

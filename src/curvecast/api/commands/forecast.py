@@ -174,5 +174,6 @@ def _notes(data: Dataset, findings: Findings) -> tuple[Note, ...]:
     for each in findings.regions:
         notes += [replace(note, region=each.forecast.region) for note in each.forecast.notes]
     notes += cautions(findings)
-    notes += [note for series in data.series for note in series.notes]
+    told = {("ends_early", note.region) for note in notes if note.code == "ends-early"}
+    notes += [note for one in data.series for note in one.notes if (note.code, one.region) not in told]
     return tuple(dict.fromkeys(notes))

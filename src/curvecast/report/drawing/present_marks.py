@@ -1,6 +1,7 @@
 """A nowcast and holidays as marks on a chart."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -8,16 +9,26 @@ import numpy as np
 from curvecast.core.i18n import tr
 from curvecast.core.reporting import Holiday, Present, drawn_tail
 from curvecast.core.series import Series
+from curvecast.core.steps import Step
 from curvecast.report.drawing import charts, style
 
 #: Over more days than this, only breaks of several days are marked; and over more than that, none by name.
 _ALL_MARKED_DAYS, _NAMED_DAYS = 200, 800
 #: A nowcast is drawn from where its range is this share of the highest count shown.
 _VISIBLE = 0.04
+#: A month is drawn on its first day, so its holidays move back by this much to lie around its point.
+_HALF_MONTH = timedelta(15)
 
 
-def holiday_marks(holidays: Iterable[Holiday], first: date, last: date) -> list[charts.Mark]:
+def holiday_marks(
+    holidays: Iterable[Holiday], first: date, last: date, step: Step = "day"
+) -> list[charts.Mark]:
     """A shaded stretch for each holiday from `first` to `last`."""
+    if step == "month":
+        holidays = [
+            replace(one, first=one.first - _HALF_MONTH, last=one.last - _HALF_MONTH) for one in holidays
+        ]
+        last += _HALF_MONTH
     days = (last - first).days
     shown = [
         each

@@ -1,29 +1,30 @@
 """Reasons to trust a forecast less, whichever model made it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from curvecast.core.forecast import Failure
-from curvecast.core.i18n import day, join_few, tr
+from curvecast.core.forecast import Failure, Forecast
+from curvecast.core.i18n import join_few, step_name, tr
+from curvecast.core.messages import msgid
 from curvecast.core.notes import Note
 from curvecast.core.steps import DAYS
 from curvecast.report.forecast.findings import Findings
 from curvecast.report.forecast.track_record import track_record_notes
 from curvecast.report.names import place_name
 
-_TESTED_DAYS = 28
+#: How many days ahead forecasts have been scored: at all, and by step where there are years of history.
+_TESTED = 28, msgid("four weeks")
+_TESTED_WITH_YEARS = {"week": (91, msgid("13 weeks")), "month": (366, msgid("12 months"))}
+_YEARS_DAYS = 725
 _SHORT_HISTORY = 14
 
 
 def cautions(findings: Findings) -> Iterator[Note]:
-    first, newest = findings.regions[0].forecast, findings.origin
-    if first.horizon * DAYS[first.step] > _TESTED_DAYS:
-        text = tr(
-            "Forecasts have been scored up to four weeks ahead. Treat anything later as a rough sketch."
-        )
+    if text := _beyond_scored([each.forecast for each in findings.regions]):
         yield Note("warning", "long-horizon", text)
     yield from _total_notes(findings)
+    newest = findings.origin
     for each in findings.regions:
         forecast = each.forecast
         known = int(np.isfinite(forecast.history.values).sum())
@@ -31,11 +32,23 @@ def cautions(findings: Findings) -> Iterator[Note]:
             text = tr("There are under two weeks of counts, so this forecast rests mostly on assumptions.")
             yield Note("warning", "short-history", text, forecast.region)
         if forecast.origin < newest:
-            text = tr(
-                "Its counts end on {date}, so its forecast starts from there.", date=day(forecast.origin)
-            )
+            end = step_name(forecast.origin, forecast.step)
+            text = tr("Its counts end on {date}, so its forecast starts from there.", date=end)
             yield Note("warning", "ends-early", text, forecast.region, forecast.origin)
         yield from track_record_notes(each.record, forecast.model)
+
+
+def _beyond_scored(forecasts: Sequence[Forecast]) -> str:
+    step, horizon = forecasts[0].step, forecasts[0].horizon
+    if step in ("quarter", "year"):
+        return tr("Forecasts of quarters and years have not been scored. Treat this as a rough sketch.")
+    has_years = max(len(each.history) * DAYS[each.history.step] for each in forecasts) >= _YEARS_DAYS
+    days, words = _TESTED_WITH_YEARS.get(step, _TESTED) if has_years else _TESTED
+    text = tr(
+        "Forecasts have been scored up to {time} ahead. Treat anything later as a rough sketch.",
+        time=tr(words),
+    )
+    return text * (horizon * DAYS[step] > days)
 
 
 def _total_notes(findings: Findings) -> Iterator[Note]:

@@ -49,4 +49,5 @@ def present_marks(forecast: Forecast, shown: Series) -> list[Mark]:
     if forecast.allowance is None:
         return []
     present = forecast.allowance.present
-    return [*holiday_marks(present.holidays, shown.start, forecast.dates[-1]), *nowcast_marks(present, shown)]
+    holidays = holiday_marks(present.holidays, shown.start, forecast.dates[-1], shown.step)
+    return [*holidays, *nowcast_marks(present, shown)]

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from curvecast.core.formats import count
-from curvecast.core.i18n import day, sentences, tr, trn
+from curvecast.core.i18n import sentences, step_name, tr, trn
 from curvecast.core.notes import Note
 from curvecast.core.regions import EVERYWHERE
 from curvecast.report.forecast import words
-from curvecast.report.forecast.amounts import forecast_header, period_name, region_name
+from curvecast.report.forecast.amounts import forecast_header, period_name, region_name, some_of
 from curvecast.report.forecast.board import board_map, board_table, board_words, coming
 from curvecast.report.forecast.charts import fan_chart, fit_charts, recent_rt_chart, totals_chart
 from curvecast.report.forecast.findings import Findings, RegionFindings
@@ -33,7 +33,7 @@ def forecast_page(findings: Findings, notes: Sequence[Note]) -> Page:
     source = tr(
         "From {file}, with data to {origin}. Model: {model}.",
         file=findings.file,
-        origin=day(findings.origin),
+        origin=step_name(findings.origin, forecasts[0].step),
         model=model_name(forecasts[0].model),
     )
     # One model's forecast hangs on its assumptions, so they belong to the opening, which the terminal shows.
@@ -75,7 +75,7 @@ def _one_region(found: RegionFindings) -> Page:
 def _board(findings: Findings) -> Page:
     regions, total, failures = findings.regions, findings.overall, findings.failures
     forecast, directions = regions[0].forecast, Counter(each.headline.direction for each in regions)
-    answer = board_words(regions)
+    answer = [*board_words(regions), *_behind(findings)]
     facts = [Fact(direction_name(name), count(directions[name])) for name in ("rising", "falling", "unclear")]
     table = board_table(regions)
     lead: list[Block] = [table]
@@ -101,6 +101,19 @@ def _board(findings: Findings) -> Page:
     sections += [*previous_board(findings.with_overall), _each_region(regions)]
     title = tr("Forecast of {target} by region", target=measure_name(forecast.history.target))
     return Page(title, "", answer, facts, lead, sections)
+
+
+def _behind(findings: Findings) -> list[str]:
+    newest = findings.origin
+    names = [region_name(each) for each in findings.regions if each.forecast.origin < newest]
+    if not names:
+        return []
+    return [
+        tr(
+            "Counts end sooner in {names}, so what is said of them is for earlier dates.",
+            names=some_of(names),
+        )
+    ]
 
 
 def _answer(found: RegionFindings) -> list[str]:

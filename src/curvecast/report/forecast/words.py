@@ -1,6 +1,7 @@
 """A forecast in plain words."""
 
 import math
+from datetime import date
 
 from curvecast.core.forecast import Forecast
 from curvecast.core.i18n import chance, sentences, span, tr
@@ -15,6 +16,9 @@ from curvecast.report.page import Fact
 from curvecast.report.wording import between, direction_name
 
 _SURE = 0.85
+_YEAR = 365
+#: A smaller change than this is lost in rounding.
+_NOTICED = 0.002
 #: Below this chance, too few paths reach a threshold to say when.
 _WORTH_DATING = 0.05
 _HEADLINES = {
@@ -156,14 +160,7 @@ def _peak_dates(found: RegionFindings, peak: Peak) -> str:
 def _peak(found: RegionFindings, peak: Peak) -> str:
     end = when(found, found.forecast.dates[-1], year=True)
     if peak.chance_passed >= 0.5:
-        return tr(
-            "The latest wave was highest around {date}, at {height}. "
-            "The chance of going above that by {end} is {chance}.",
-            date=when(found, peak.past_date, year=True),
-            height=per_step(found, quantity(found, peak.past_height)),
-            end=end,
-            chance=chance(1 - peak.chance_passed),
-        )
+        return _past_peak(found, peak, end)
     size = {
         "height": per_step(found, quantity(found, peak.height.median)),
         "range": between(found.forecast.history, peak.height),
@@ -180,6 +177,36 @@ def _peak(found: RegionFindings, peak: Peak) -> str:
         dates=_peak_dates(found, peak),
         **size,
     )
+
+
+def _past_peak(found: RegionFindings, peak: Peak, end: str) -> str:
+    forecast = found.forecast
+    # Counts that never halve between seasons make one long wave, whose top is not that of the latest.
+    words = (
+        msgid(
+            "Nothing since has matched the high around {date}, at {height}. "
+            "The chance of going above that by {end} is {chance}."
+        )
+        if (forecast.origin - peak.past_date).days >= _YEAR
+        else msgid(
+            "The latest wave was highest around {date}, at {height}. "
+            "The chance of going above that by {end} is {chance}."
+        )
+    )
+    height = per_step(found, quantity(found, peak.past_height))
+    if _is_adjusted(forecast, peak.past_date):
+        height = tr("{height} after allowing for holidays", height=height)
+    then = when(found, peak.past_date, year=True)
+    return tr(words, date=then, height=height, end=end, chance=chance(1 - peak.chance_passed))
+
+
+def _is_adjusted(forecast: Forecast, on: date) -> bool:
+    """Whether holidays were taken out of that week or month. A daily peak is a mean, and in no file."""
+    if forecast.history.step == "day" or not (forecast.allowance and forecast.allowance.present.holidays):
+        return False
+    present = forecast.allowance.present
+    plain, counted = (each.values[each.index_of(on)] for each in (present.series, present.expected))
+    return bool(abs(plain - counted) > _NOTICED * abs(counted))
 
 
 def _peak_fact(found: RegionFindings, peak: Peak) -> Fact:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from curvecast.core.formats import percent
-from curvecast.core.i18n import day, sentences, span, step_name, tr
+from curvecast.core.i18n import sentences, span, step_name, tr
 from curvecast.core.messages import msgid
 from curvecast.core.notes import Note
 from curvecast.core.regions import EVERYWHERE
@@ -36,7 +36,9 @@ def nowcast_page(
     first = found[0]
     target = measure_name(first.series.target)
     subtitle = tr(
-        "From {file}, with data to {origin}.", file=file, origin=day(max(each.series.end for each in found))
+        "From {file}, with data to {origin}.",
+        file=file,
+        origin=step_name(max(each.series.end for each in found), first.series.step),
     )
     closing = [*record_section(checks, first.series), _method()]
     if len(found) == 1:

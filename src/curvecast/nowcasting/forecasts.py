@@ -75,7 +75,8 @@ def _without_unfinished_leads(data: Dataset, found: Sequence[Present]) -> Mappin
     for each in (each for each in found if each.basis):
         is_open = each.expected.values > _LEADS_UNFINISHED * each.reported.values
         if is_open[-1]:
-            open_from[each.series.region] = each.series.date_at(len(is_open) - int(is_open[::-1].argmin()))
+            first = int(np.flatnonzero(~is_open).max(initial=-1)) + 1
+            open_from[each.series.region] = each.series.date_at(first)
 
     def blanked(region: str, lead: Series) -> Series:
         known = lead.index_of(open_from[region]) if region in open_from else len(lead)

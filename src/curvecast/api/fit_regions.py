@@ -10,6 +10,7 @@ import numpy as np
 from curvecast.api.fit_present import Fits, nowcast_draws, with_refits
 from curvecast.api.fit_rates import as_rate, rate_note, rate_scale, scaled
 from curvecast.api.options.checks import clash
+from curvecast.api.options.reading import reading_notes
 from curvecast.api.options.windows import read_windows
 from curvecast.core.dataset import Dataset
 from curvecast.core.errors import CurvecastError, bad_input
@@ -78,7 +79,7 @@ def fit_regions(
     if source.reading.until is not None or stretches:
         complete = {series.region: series for series in source.dataset().series}
         entries = [replace(each, complete=complete.get(each.fitted.series.region)) for each in entries]
-    notes = [*data.notes, *(note for series in data.series for note in series.notes), *failures]
+    notes = [*reading_notes(data), *failures]
     notes += [note for each in found.values() for note in each.notes]
     if data.series[0].is_rate:
         notes.append(rate_note(source.target, scale))
@@ -118,8 +119,8 @@ def _beside_reports(entry: Entry, present: Present | None) -> Entry:
     """A sum of groups or districts has no `present` of its own."""
     if present is None:
         return entry
-    untouched = np.array_equal(present.series.values, present.reported.values, equal_nan=True)
-    return replace(entry, reported=None if untouched else present.reported, holidays=present.holidays)
+    reported = None if present.is_as_reported else present.reported
+    return replace(entry, reported=reported, holidays=present.holidays)
 
 
 def _with_window(job: _Job, entries: list[Entry], window: Window, source: Source) -> Fits:

@@ -96,6 +96,11 @@ class Present:
         """Whether the counts may be complete after all, so that `reported` deserves an answer too."""
         return self.basis in DOUBTFUL
 
+    @property
+    def is_as_reported(self) -> bool:
+        """Whether models are given the counts unchanged."""
+        return np.array_equal(self.series.values, self.reported.values, equal_nan=True)
+
 
 def drawn_tail(series: Series, draws: Floats, steps: int) -> Floats:
     """The last `steps` of `series` as `[draw, step]`, with `draws` in place of those that they cover."""

@@ -8,7 +8,7 @@ import numpy as np
 from curvecast.core.arrays import Floats
 from curvecast.core.dataset import Dataset
 from curvecast.core.forecast import Allowance, Failure, Forecast, Forecaster, Request
-from curvecast.core.reporting import Present
+from curvecast.core.reporting import Present, drawn_tail
 from curvecast.core.series import Series
 from curvecast.data.lazy import LazyMapping, LazySequence
 from curvecast.nowcasting.late import LateReports
@@ -88,8 +88,7 @@ def _without_unfinished_leads(data: Dataset, found: Sequence[Present]) -> Mappin
 
 
 def _allowing(forecast: Forecast, found: Present, as_reported: Forecast | None, seed: int) -> Forecast:
-    untouched = np.array_equal(found.series.values, found.reported.values, equal_nan=True)
-    if untouched and not (found.draws.size or found.holidays or found.notes):
+    if found.is_as_reported and not (found.draws.size or found.holidays or found.notes):
         return forecast
     # Forecasters draw from the same seed, so the pairing with their paths is shuffled.
     order = np.random.default_rng([seed, 1]).permutation(len(forecast.paths)) % len(found.draws)
@@ -118,10 +117,9 @@ def _at_spacing(series: Series, history: Series) -> Series:
 def _errors(found: Present, forecast: Forecast) -> tuple[Floats, Floats]:
     """By draw: the factor on the last period's level; and by step too, what follows from its growth."""
     series, width = found.series, 7 if found.series.step == "day" else 1
-    known = np.pad(np.nan_to_num(series.values[-2 * width :]), (max(2 * width - len(series), 0), 0))
-    draws = np.tile(known, (len(found.draws), 1))
-    if shown := min(found.draws.shape[1], 2 * width):
-        draws[:, -shown:] = np.nan_to_num(found.draws[:, -shown:])
+    missing = max(2 * width - len(series), 0), 0
+    known = np.pad(np.nan_to_num(series.values[-2 * width :]), missing)
+    draws = np.pad(np.nan_to_num(drawn_tail(series, found.draws, 2 * width)), ((0, 0), missing))
     small = 0.01 * np.abs(known).mean() + 1e-12 if series.is_rate else 1.0
     drawn, middle = (np.fmax(each.reshape(-1, 2, width).sum(axis=2), 0) + small for each in (draws, known))
     before, last = np.log(drawn / middle).T

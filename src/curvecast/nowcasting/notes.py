@@ -9,7 +9,7 @@ from curvecast.core.arrays import Floats
 from curvecast.core.formats import about, day, number, percent, span, step_name
 from curvecast.core.messages import Text, join, msg, msgid, sentences
 from curvecast.core.notes import Note
-from curvecast.core.reporting import DOUBTFUL, Reporting
+from curvecast.core.reporting import DOUBTFUL, Reporting, drawn_tail
 from curvecast.core.series import Series
 from curvecast.nowcasting.holidays.effects import Effects
 from curvecast.nowcasting.late import Late
@@ -50,8 +50,7 @@ def late_notes(late: Late | None, reported: Series, expected: Series, final: Flo
     if late is None or not final.size:
         return
     width = min(7 if reported.step == "day" else 1, len(reported))
-    draws = np.tile(expected.values[-width:], (len(final), 1))
-    draws[:, -min(width, final.shape[1]) :] = final[:, -width:]
+    draws = drawn_tail(expected, final, width)
     so_far, middle = (
         float(reported.over_period(np.nan_to_num(each.values[-width:]))) for each in (reported, expected)
     )

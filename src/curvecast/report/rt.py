@@ -185,7 +185,7 @@ def _counts_chart(found: RegionRt) -> Chart:
     marks.append(charts.bars(tr("Reported"), reported.dates, reported.values, color=style.GREY))
     if found.imported is not None:
         marks.append(charts.bars(tr("Imported"), reported.dates, found.imported, color=style.ORANGE))
-    if not np.array_equal(reported.values, used.values, equal_nan=True):
+    if not found.present.is_as_reported:
         label = tr("Allowing for late reports and holidays")
         marks.append(charts.line(label, used.dates, used.values, color=style.BLUE))
     return Chart("counts", charts.figure(marks, y=measure_name(reported.target), height=200))

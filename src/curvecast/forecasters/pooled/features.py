@@ -224,8 +224,9 @@ def _peer_total(panel: Panel) -> Named:
         "peer_total_growth_month": soft_clip(np.log1p(month) - np.log1p(before), 3) * (before > 0),
     }
     for name, keep in (("peer_implies_lately", 0.75), ("peer_implies", 0.94)):
-        terms = fading_sum(amounts, keep) * scale
-        share = fading_sum(amounts, keep) / (terms.sum(axis=0) - terms + 1)
+        recent = fading_sum(amounts, keep)
+        terms = recent * scale
+        share = recent / (terms.sum(axis=0) - terms + 1)
         found[name] = soft_clip(np.log1p(share * (totals[0] + 1 - keep)) - panel.logs, 3)
     return found
 

@@ -16,6 +16,27 @@ os.environ["LANGUAGE"] = "en"
 ROOT = Path(__file__).parent.parent
 
 
+def pytest_addoption(parser):
+    parser.addoption("--reseed", type=int, default=0, metavar="N", help="use the Nth other set of seeds")
+
+
+def pytest_configure(config):
+    if offset := config.getoption("reseed"):
+        import numpy as np
+
+        from curvecast.engine.runs import Stochastic
+
+        default_rng, initialise = np.random.default_rng, Stochastic.__init__
+
+        def other_rng(seed=None):
+            if not isinstance(seed, np.random.Generator):
+                seed = np.random.SeedSequence(seed, spawn_key=[offset])
+            return default_rng(seed)
+
+        np.random.default_rng = other_rng
+        Stochastic.__init__ = lambda self, seed, streams: initialise(self, seed + (offset << 32), streams)
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """The folder of public data that may not be packaged. CI must have it."""

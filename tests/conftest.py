@@ -17,24 +17,34 @@ ROOT = Path(__file__).parent.parent
 
 
 def pytest_addoption(parser):
-    parser.addoption("--reseed", type=int, default=0, metavar="N", help="use the Nth other set of seeds")
+    parser.addoption(
+        "--reseed",
+        type=int,
+        default=0,
+        metavar="N",
+        help="give default_rng and the engine their Nth other set of seeds, in tests and in curvecast alike",
+    )
 
 
 def pytest_configure(config):
-    if offset := config.getoption("reseed"):
-        import numpy as np
+    """Apply --reseed. Equal seeds stay equal, and `Generator(PCG64(seed))` is left for fixed examples."""
+    if not (offset := config.getoption("reseed")):
+        return
+    import numpy as np
 
-        from curvecast.engine.runs import Stochastic
+    from curvecast.engine.runs import Stochastic
 
-        default_rng, initialise = np.random.default_rng, Stochastic.__init__
+    default_rng, initialise = np.random.default_rng, Stochastic.__init__
 
-        def other_rng(seed=None):
-            if not isinstance(seed, np.random.Generator):
-                seed = np.random.SeedSequence(seed, spawn_key=[offset])
-            return default_rng(seed)
+    def other_rng(seed=None):
+        if isinstance(seed, np.random.Generator):
+            return seed
+        return default_rng(np.random.SeedSequence(seed, spawn_key=[offset]))
 
-        np.random.default_rng = other_rng
-        Stochastic.__init__ = lambda self, seed, streams: initialise(self, seed + (offset << 32), streams)
+    np.random.default_rng = other_rng
+    Stochastic.__init__ = lambda self, seed, streams: initialise(self, int(seed) + (offset << 32), streams)
+    # Worker processes would use the usual seeds, so all work stays in this one.
+    os.environ["LOKY_MAX_CPU_COUNT"] = "1"
 
 
 @pytest.fixture(scope="session")

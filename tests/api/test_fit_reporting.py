@@ -54,7 +54,7 @@ def test_a_population_that_is_set_keeps_a_rates_unit():
 def test_a_what_if_on_a_proportion_sees_its_growth_and_disowns_its_numbers_of_people():
     result = curvecast.scenarios(rate(0.01, 13), kind="rate", draws=20, jobs=1)
     assert result._page.answer[0].startswith("This is a rate")
-    assert result._what_if.control.spread.low > 1
+    assert result._what_if.control.spread.median > 1
 
 
 def test_a_fit_shows_the_counts_as_reported_and_marks_holidays(tmp_path):

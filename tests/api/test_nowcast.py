@@ -73,7 +73,13 @@ def test_a_backtest_forecasts_from_nowcasts_and_scores_only_settled_counts():
     origins = [FINAL.index[-22].date(), FINAL.index[-8].date()]
     result = curvecast.backtest(CASES, origins=origins, **options)
     middle = result.forecasts.query("model == 'trend' and quantile == 0.5").value
-    assert middle.iloc[0] == pytest.approx(FINAL[-21:-14].sum(), rel=0.25)
+    final = FINAL.rename("cases").rename_axis("date").reset_index()
+    complete = curvecast.backtest(
+        final, origins=origins[:1], **options | {"date_column": "date"}, incomplete=0
+    )
+    wanted = complete.forecasts.query("model == 'trend' and quantile == 0.5").value.item()
+    # Over line lists this log ratio has a standard deviation of 0.085. Without a nowcast it is about -1.
+    assert np.log(middle.iloc[0] / wanted) == pytest.approx(0, abs=4 * 0.085)
     assert len(middle) == 2 and len(result.scores.query("model == 'trend'")) == 1
 
 

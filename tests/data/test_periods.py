@@ -42,7 +42,9 @@ def test_no_case_is_lost_or_invented(read, seed):
     rng = np.random.default_rng(seed)
     rows = table([*rng.choice([1, 3, 7, 14, 30, 365], 12), 7, 7, 7], stated=True)
     rows["new_cases"] = rng.integers(0, 500, len(rows))
-    rows = rows.drop(rng.choice(11, 3))
+    # A missing year could leave the first row so far from the rest that its date is queried.
+    short = rows.index[rows.end_date - rows.start_date < pd.Timedelta(days=31)]
+    rows = rows.drop(short.intersection(rng.choice(11, 3)))
     (series,) = read(rows, no_repair="all").series
     assert series.totals[-1] == rows.new_cases.sum() and not (series.values % 1 > 0).any()
 

@@ -64,9 +64,10 @@ def test_small_counts_follow_the_exact_process():
 )
 def test_an_outbreak_dies_out_as_a_branching_process_does(model, seeds, r0):
     values = {"beta": r0 / 4, "gamma": 0.25, "I": seeds} | ({"E": 0} if model == "seir" else {})
-    result = curvecast.simulate(model, days=200, set=values, runs=3000)
+    result = curvecast.simulate(model, days=200, set=values, runs=6000)
     expected = min(1, r0**-seeds)
-    assert result.extinction_probability == pytest.approx(expected, abs=0.027)
+    binomial_error = np.sqrt(expected * (1 - expected) / 6000)
+    assert result.extinction_probability == pytest.approx(expected, abs=4 * binomial_error)
     assert "dies out before infecting 2,155 people" in str(result)
 
 

@@ -63,17 +63,25 @@ def test_a_region_that_is_a_week_late_is_still_in_the_total():
 
 @pytest.mark.parametrize("shared", [0.0, 0.5, 0.95])
 def test_regions_paths_are_as_correlated_as_their_past(shared):
-    logs = np.log([each[:, 0] for each in paths(districts(shared=shared)).values()])
-    between = np.corrcoef(logs)[np.triu_indices(len(logs), 1)]
-    assert between.mean() == pytest.approx(shared, abs=0.2)
+    between = []
+    for seed in range(4):
+        logs = np.log([each[:, 0] for each in paths(districts(shared=shared, seed=seed)).values()])
+        between.append(np.corrcoef(logs)[np.triu_indices(len(logs), 1)])
+    # One history of 70 weeks gives a correlation to within a standard error of 0.1, and four halve that.
+    assert np.mean(between) == pytest.approx(shared, abs=4 * 0.05)
 
 
 def test_a_drop_that_only_the_total_shows_is_still_allowed_for():
     table = districts(regions=60, weeks=30)
     last = table["date"] == table["date"].max()
     table["new_cases"] = np.random.default_rng(0).poisson(np.where(last, 1.2, 4))
-    (total,) = get_forecaster("pooled")(open_input(table, {"region": "total"}).dataset(), Request(8, "week"))
-    assert np.median(total.paths[:, 0]) > 170
+    (total,), (as_reported,) = (
+        get_forecaster("pooled")(open_input(table, {"region": "total", **more}).dataset(), Request(8, "week"))
+        for more in ({}, {"incomplete": 0})
+    )
+    # Over seeds this ratio is 1.3, with a standard deviation of 0.045. With no allowance it would be 1.
+    ratio = np.quantile(total.paths[:, 0], 0.95) / np.quantile(as_reported.paths[:, 0], 0.95)
+    assert ratio > 1.3 - 4 * 0.045
     assert total.allowance.present.basis == "drop"
 
 

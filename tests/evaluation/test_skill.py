@@ -42,6 +42,7 @@ def test_few_origins_give_no_range():
 
 def test_the_range_usually_holds_one_when_the_models_are_equally_good():
     rng = np.random.default_rng(0)
-    tables = (scored(own=rng.gamma(2, 5, 40), flat=rng.gamma(2, 5, 40)) for _ in range(40))
+    tables = (scored(own=rng.gamma(2, 5, 40), flat=rng.gamma(2, 5, 40)) for _ in range(150))
     held = [low <= 1 <= high for low, high in (relative_range(table, "own") for table in tables)]
-    assert 0.78 <= np.mean(held) < 1
+    # Over 800 tables, 88% of the 90% ranges hold it. A share of 150 has a binomial error.
+    assert np.mean(held) == pytest.approx(0.88, abs=4 * np.sqrt(0.88 * 0.12 / 150))

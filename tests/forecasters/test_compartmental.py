@@ -17,9 +17,9 @@ START = date(2021, 1, 1)
 METHODS = {"light": quick_seir, "seir": Compartmental(load_model("seir"))}
 
 
-def forecast(method, values, steps=14, target="cases", **fields):
+def forecast(method, values, steps=14, target="cases", draws=400, **fields):
     series = Series("all", target, START, values, **fields)
-    return method(Task(series, steps, np.random.default_rng(0), 400, {}))
+    return method(Task(series, steps, np.random.default_rng(0), draws, {}))
 
 
 def simulated(days, output="new_cases", **options):
@@ -37,6 +37,9 @@ def test_a_wave_that_was_turned_is_followed_down(method, output, kind):
     wave = simulated(70, output, daily={TRANSMISSION: np.interp(np.arange(70), [20, 32], [1, 0.15])})
     found = forecast(method, np.random.default_rng(0).poisson(wave[:56]), kind=kind, population=100_000)
     assert inside(found, wave[56:])
+    # Noise in such small counts moves the last median by up to 40%, so accuracy is judged without it.
+    # The median is then out by up to 17%, and so many draws keep its standard error near 1%.
+    found = forecast(method, wave[:56].round(), draws=8000, kind=kind, population=100_000)
     np.testing.assert_allclose(found.quantiles[:, 11], wave[56:], rtol=0.25)
     np.testing.assert_allclose(found.fitted[-14:], wave[42:56], rtol=0.15)
 

@@ -54,7 +54,8 @@ def test_given_the_admissions_that_came_it_gives_the_beds_that_came(days):
         Model.load(BEDS["model"]), FitSettings(covariates={"admissions": {"ward": column}}), oracle
     )
     seen = Series("ward", "hospitalised", column.start, filled[:days], kind="active")
-    found = method(Task(seen, 28, np.random.default_rng(0), 500, {}))
+    # The worst day is out by 14%. So many draws keep the median's own error near 0.2%.
+    found = method(Task(seen, 28, np.random.default_rng(0), 8000, {}))
     np.testing.assert_allclose(np.median(found.paths, axis=0), filled[days : days + 28], rtol=0.15)
 
 

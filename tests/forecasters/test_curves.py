@@ -14,9 +14,9 @@ METHODS = {name: curve_method(name) for name in [*SHAPES, "growth-rate"]} | {"ar
 T = np.arange(70.0)
 
 
-def task(values, steps=14, **fields):
+def task(values, steps=14, draws=1000, **fields):
     series = Series("all", "cases", date(2022, 3, 1), np.asarray(values, dtype=float), **fields)
-    return Task(series, steps, np.random.default_rng(0), 1000, {})
+    return Task(series, steps, np.random.default_rng(0), draws, {})
 
 
 def wave(name):
@@ -24,9 +24,11 @@ def wave(name):
 
 
 @pytest.mark.parametrize("name", SHAPES)
-def test_a_curve_continues_its_own_shape(name):
+def test_a_curve_continues_its_own_shape(name, monkeypatch):
+    """The median is out by up to 14%. So many curves and draws keep its standard error under 1%."""
+    monkeypatch.setattr("curvecast.forecasters.families.curves._CANDIDATES", 20_000)
     values = wave(name)
-    median = np.median(METHODS[name](task(values[:32], 10)).paths, axis=0)
+    median = np.median(METHODS[name](task(values[:32], 10, draws=20_000)).paths, axis=0)
     assert median == pytest.approx(values[32:42], rel=0.2)
 
 
@@ -86,7 +88,11 @@ def test_intervals_cover_real_outbreaks(name, shared_data):
     for path in sorted((shared_data / "outbreaks").glob("*.csv")):
         values = np.loadtxt(path, delimiter=",", skiprows=1, usecols=1)
         for known in range(14, len(values) - 14, 14):
-            low, high = METHODS[name](task(values[:known])).weekly().quantiles[:, [1, 21]].T
-            seen = values[known : known + 14].reshape(2, 7).sum(axis=1)
-            inside += [*((low <= seen) & (seen <= high))]
-    assert 0.9 <= np.mean(inside) < 1
+            quantiles = METHODS[name](task(values[:known])).weekly().quantiles
+            seen = values[known : known + 14].reshape(2, 7).sum(axis=1, keepdims=True)
+            inside += [*((quantiles[:, [1, 6]] <= seen) & (seen <= quantiles[:, [21, 16]]))]
+    wide, half = np.mean(inside, axis=0)
+    assert wide >= 0.9
+    # A 95% interval may hold every week by chance, so the 50% one shows whether they are too wide.
+    # The two weeks of a forecast go together, and count as one in the binomial error.
+    assert half == pytest.approx(0.5, abs=4 * np.sqrt(0.25 / (len(inside) / 2)))

@@ -9,9 +9,9 @@ from curvecast.core.series import Series
 from curvecast.ensemble.registry import get_forecaster
 
 
-def quantiles(rows, horizon=4, kind="new"):
+def quantiles(rows, horizon=4, kind="new", draws=400):
     series = (Series(str(n), "cases", date(2024, 1, 6), row, "week", kind) for n, row in enumerate(rows))
-    found = get_forecaster("flat")(Dataset(tuple(series)), Request(horizon, "week", draws=400))
+    found = get_forecaster("flat")(Dataset(tuple(series)), Request(horizon, "week", draws=draws))
     return np.array([one.quantiles for one in found])
 
 
@@ -24,12 +24,15 @@ def test_one_faulty_week_leaves_the_range_of_the_series_own_size(fault, weeks):
     assert 2000 < found[:, 1].min() < found[:, 21].max() < 12_000
 
 
-@pytest.mark.parametrize("spread", [0.03, 0.3])
-def test_it_is_calibrated_on_a_random_walk(spread):
-    walks = 1e4 * np.exp(np.random.default_rng(0).normal(0, spread, (300, 34)).cumsum(axis=1))
-    found, later = quantiles(walks[:, :30], kind="rate"), walks[:, 30:]
-    assert np.mean((found[..., 1] <= later) & (later <= found[..., 21])) == pytest.approx(0.95, abs=0.03)
-    assert np.mean((found[..., 6] <= later) & (later <= found[..., 16])) == pytest.approx(0.5, abs=0.1)
+@pytest.mark.parametrize(("spread", "wide", "half"), [(0.03, 0.97, 0.56), (0.3, 0.94, 0.49)])
+def test_it_is_calibrated_on_a_random_walk(spread, wide, half):
+    """The prior widens the 95% and 50% intervals of a calm walk a little. Errors are binomial."""
+    walks = 1e4 * np.exp(np.random.default_rng(0).normal(0, spread, (1000, 34)).cumsum(axis=1))
+    found, later = quantiles(walks[:, :30], kind="rate", draws=4000), walks[:, 30:]
+    for low, high, share in ((1, 21, wide), (6, 16, half)):
+        held = np.mean((found[..., low] <= later) & (later <= found[..., high]))
+        # All the walks share the same 2,000 mirrored pairs of draws, whose error does not average out.
+        assert held == pytest.approx(share, abs=4 * np.sqrt(share * (1 - share) * (1 / 1000 + 1 / 2000)))
 
 
 def test_chance_in_small_counts_is_not_taken_for_a_drift():
@@ -38,10 +41,11 @@ def test_chance_in_small_counts_is_not_taken_for_a_drift():
 
 
 def test_days_give_the_range_that_their_weekly_totals_do():
+    """The largest gap between quantiles is 1.3%, with a standard deviation of 0.5% at this many draws."""
     days = np.round(1e4 * np.exp(np.random.default_rng(0).normal(0, 0.1, 140).cumsum()))
     daily = Series("a", "cases", date(2024, 1, 1), days)
     by_day, by_week = (
-        get_forecaster("flat")(Dataset((one,)), Request(2, "week", draws=4000))[0].quantiles
+        get_forecaster("flat")(Dataset((one,)), Request(2, "week", draws=64_000))[0].quantiles
         for one in (daily, daily.weekly())
     )
-    assert by_day == pytest.approx(by_week, rel=0.06)
+    assert by_day == pytest.approx(by_week, rel=0.05)

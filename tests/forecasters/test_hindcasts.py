@@ -47,12 +47,15 @@ def test_quantiles_are_hazens():
 
 
 @pytest.mark.parametrize(("days", "length", "kind"), [(7, 70, "new"), (1, 200, "new"), (1, 200, "rate")])
-def test_hindcasts_of_clean_counts_are_what_reruns_give(days, length, kind):
+def test_hindcasts_of_clean_counts_are_what_reruns_give(days, length, kind, monkeypatch):
+    # With the usual draws, flat's quantiles differ by up to 10% by chance. These make that about 4%.
+    monkeypatch.setattr("curvecast.forecasters.families.flat._HINDCAST_DRAWS", 4000)
+    request = Request(4, "week", draws=4000)
     seen = known(wide(days, length), -1 - np.array([4, 2]) * 7 // days, kind=kind)
     for name, tolerance in (("pooled", 0.03), ("flat", 0.1)):
-        found = MODELS[name].hindcaster(seen, REQUEST)
+        found = MODELS[name].hindcaster(seen, request)
         for index, data in enumerate(seen.values()):
-            for rerun in get_forecaster(name)(data, REQUEST):
+            for rerun in get_forecaster(name)(data, request):
                 assert np.allclose(
                     found[rerun.region][index, :, 3:-3], rerun.quantiles[:, 3:-3], tolerance, 1
                 )

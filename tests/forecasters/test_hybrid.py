@@ -51,7 +51,8 @@ def test_no_prediction_sees_its_own_day():
 
 
 def test_a_forecast_that_is_mostly_intercept_is_flagged():
-    noise = np.random.default_rng(1).poisson(100, 40).astype(float)
+    # A fixed example: on noise ARIMA predicts almost a constant, and may take the intercept's place.
+    noise = np.random.Generator(np.random.PCG64(1)).poisson(100, 40).astype(float)
     assert "mostly-intercept" in [note.code for note in Hybrid("oracle", half_the_truth)(task(noise)).notes]
 
 

@@ -98,19 +98,23 @@ def test_scores_are_the_inverse_of_quantiles(tail):
 
 
 def test_a_rise_in_other_regions_counts():
-    rng = np.random.default_rng(0)
-    own = weekly(rng.poisson(20, 40))
-    calm, warned = (
-        median(Dataset((own,), [weekly(rng.poisson(500 * shape), str(n)) for n in range(10)]), 2)[-1]
-        for shape in (np.ones(40), np.append(np.ones(37), [1.4, 2, 2.8]))
-    )
-    assert warned > 1.15 * calm
+    rng, ratios = np.random.default_rng(0), []
+    for _ in range(7):
+        own = weekly(rng.poisson(20, 40))
+        calm, warned = (
+            median(Dataset((own,), [weekly(rng.poisson(500 * shape), str(n)) for n in range(10)]), 2)[-1]
+            for shape in (np.ones(40), np.append(np.ones(37), [1.4, 2, 2.8]))
+        )
+        ratios.append(warned / calm)
+    # One ratio is about 1.8, with a standard deviation of 0.3. The median of seven has one of 0.14.
+    assert np.median(ratios) > 1.8 - 4 * 0.14
 
 
-@pytest.mark.parametrize(("truth", "margin"), [(0.5, 1.15), (1, 1.1), (1.8, 1.25)])
+@pytest.mark.parametrize(("truth", "margin"), [(0.5, 1.15), (1, 1.1), (1.8, 1.26)])
 def test_calibration_finds_the_true_size_of_errors_or_errs_on_the_wide_side(truth, margin):
-    logs = 8 + 0.1 * truth * np.random.default_rng(0).standard_t(5, (60, 80))
-    stated = np.full((60, 80, 4), 0.1)
+    # The ratio is 1.01, 1.00 and 1.22. So many regions keep its standard error under 0.01.
+    logs = 8 + 0.1 * truth * np.random.default_rng(0).standard_t(5, (1200, 80))
+    stated = np.full((1200, 80, 4), 0.1)
     found = with_usual_tails(stated * 0 + 8, stated, stated).calibrated(Panel(np.expm1(logs), "week"))
     assert found.above[:, 0] == pytest.approx(0.1)
     assert 0.95 < found.above[:, -1].mean() / (0.1 * truth) < margin
@@ -136,10 +140,13 @@ def test_small_rates_are_forecast_like_large_ones():
 def test_paths_of_chance_counts_scatter_anew_each_week():
     """The highest of eight Poisson weeks, and their sum, are known exactly."""
     rng = np.random.default_rng(0)
-    [forecast] = get_forecaster("pooled")(Dataset((weekly(rng.poisson(20, 300) * 1.0),)), Request(8, "week"))
+    histories = (Dataset((weekly(counts * 1.0),)) for counts in rng.poisson(20, (12, 300)))
+    paths = np.array([get_forecaster("pooled")(each, Request(8, "week"))[0].paths for each in histories])
     exact = rng.poisson(20, (10_000, 8))
-    assert np.median(forecast.paths.max(axis=1)) == pytest.approx(np.median(exact.max(axis=1)), abs=2)
-    assert forecast.paths.sum(axis=1).std() < 2.5 * exact.sum(axis=1).std()
+    # From one history to another the highest week has a standard deviation of 1.7.
+    highest = np.median(paths.max(axis=2), axis=1).mean()
+    assert highest == pytest.approx(np.median(exact.max(axis=1)), abs=4 * 1.7 / np.sqrt(12))
+    assert paths.sum(axis=2).std(axis=1).mean() < 2.5 * exact.sum(axis=1).std()
 
 
 @pytest.mark.parametrize(

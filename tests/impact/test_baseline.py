@@ -39,13 +39,14 @@ def test_a_leap_day_is_no_excess():
 def test_intervals_cover_steps_and_totals_when_errors_run_in_streaks():
     rng = np.random.default_rng(0)
     fitted = np.arange(84) < 60
-    steps, totals = [], []
+    steps, totals, levels = [], [], np.array([0.5, 0.95])
     for _ in range(200):
         values = 5000 + signal.lfilter([100], [1, -0.6], rng.standard_normal(134))[50:]
         series = Series("all", "deaths", date(2015, 1, 1), values, "month")
         baseline = fit_baseline(series, fitted, rng, counts=False)
         actual, errors = (values - baseline.expected)[~fitted], baseline.errors[:, ~fitted]
         steps.append(np.mean(np.abs(actual) < np.quantile(np.abs(errors), 0.95, axis=0)))
-        totals.append(abs(actual.sum()) < np.quantile(np.abs(errors.sum(axis=1)), 0.95))
+        totals.append(abs(actual.sum()) < np.quantile(np.abs(errors.sum(axis=1)), levels))
     assert 0.92 < np.mean(steps) < 0.98
-    assert 0.90 < np.mean(totals) < 0.99
+    binomial_errors = np.sqrt(levels * (1 - levels) / 200)
+    assert (np.abs(np.mean(totals, axis=0) - levels) < 4 * binomial_errors).all()

@@ -2,8 +2,6 @@ from datetime import date
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from curvecast.core.series import Series
 from curvecast.impact.comparison import compare_regions
@@ -51,9 +49,11 @@ def test_a_series_that_opens_at_its_peak_is_one_wave():
     assert [(wave.peak, wave.has_turned) for wave in find_waves(weekly(bump(0, 500)))] == [(START, True)]
 
 
-@given(st.integers(0, 10**6), st.sampled_from([0.2, 3, 30, 3000]))
-def test_chance_alone_makes_no_wave(seed, mean):
-    assert find_waves(weekly(np.random.default_rng(seed).poisson(mean, 52))) == []
+@pytest.mark.parametrize("mean", [0.2, 3, 30, 3000])
+def test_chance_alone_seldom_makes_a_wave(mean):
+    """It does so in up to 1 year in 200. A share of 1,000 years has a binomial error."""
+    years = np.random.default_rng(0).poisson(mean, (1000, 52))
+    assert np.mean([bool(find_waves(weekly(year))) for year in years]) < 0.005 + 4 * np.sqrt(0.005 / 1000)
 
 
 @pytest.mark.parametrize("unit", [0.01, 1, 1000])

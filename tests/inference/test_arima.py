@@ -18,7 +18,9 @@ def from_roots(roots):
 
 
 def process(ar, ma, seed=0):
-    return lfilter([1, *ma], [1, *np.negative(ar)], np.random.default_rng(seed).standard_normal(len(T)))
+    """A fixed example, because AIC and the ADF test choose wrongly for a share of all series."""
+    shocks = np.random.Generator(np.random.PCG64(seed)).standard_normal(len(T))
+    return lfilter([1, *ma], [1, *np.negative(ar)], shocks)
 
 
 def test_a_stationary_process_around_a_line_is_identified():

@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 import curvecast
+from curvecast.inference.compartmental.pipeline import fit_model
 
 CASES = Path(__file__).parents[1] / "cases/models"
 COUNTS = CASES / "boarding_school.csv"
@@ -49,7 +50,11 @@ def grid_posterior():
     return found
 
 
-def test_mcmc_gives_the_posterior_of_the_model_as_written():
+def test_mcmc_gives_the_posterior_of_the_model_as_written(monkeypatch):
+    """A 95% point of n draws has an error of 0.64 / √n of a normal interval's width, or twice that in this
+    long tail. With 3,000 effective draws, four such errors are a tenth of the width.
+    """
+    monkeypatch.setitem(fit_model.__kwdefaults__, "draws", 6000)
     result = curvecast.fit(COUNTS, model=CASES / "boarding_school.toml", method="mcmc", **READING)
     found = result.estimates.set_index("name")
     for name, ends in grid_posterior().items():

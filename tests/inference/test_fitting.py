@@ -2,6 +2,7 @@ from datetime import date
 
 import numpy as np
 import pytest
+from scipy import stats
 from scipy.optimize import least_squares
 
 from curvecast import CurvecastError, Model
@@ -38,6 +39,14 @@ def noisy(expected, size=50, seed=0):
     return rng.poisson(rng.gamma(size, expected / size)).astype(float)
 
 
+def assert_recovered(fit, name, truth, largest_error):
+    """The estimate is within four of its own standard errors, which are under this share of the truth."""
+    found = estimates(fit)[name]
+    error = (found.high - found.low) / (2 * 1.645)
+    assert error < largest_error * truth, name
+    assert found.value == pytest.approx(truth, abs=4 * error), name
+
+
 def test_ninety_percent_intervals_cover_the_truth_over_200_outbreaks(own_sir, sir_by_scipy, counts):
     rng, covered = np.random.default_rng(0), []
     for _ in range(200):
@@ -49,7 +58,8 @@ def test_ninety_percent_intervals_cover_the_truth_over_200_outbreaks(own_sir, si
         )
     shares = np.mean(covered, axis=0)
     print("coverage of beta, gamma and the seed:", shares)
-    assert ((shares >= 0.85) & (shares <= 0.95)).all(), shares
+    # Over 2,000 outbreaks the coverage is 88%. A share of 200 has a binomial error.
+    assert shares == pytest.approx(0.88, abs=4 * np.sqrt(0.88 * 0.12 / 200))
 
 
 @pytest.mark.parametrize("observation", ["negative-binomial", "poisson", "least-squares"])
@@ -80,7 +90,7 @@ def test_a_weekly_rhythm_is_not_taken_for_noise(own_sir, sir_by_scipy, counts):
     )
     aware, blind = fitted(own_sir, cases), fitted(own_sir, cases, weekdays=False)
     assert aware.best.spreads[0, 0] < 0.1 < 0.25 < blind.best.spreads[0, 0]
-    assert values(aware, "beta") == pytest.approx([0.3], rel=0.03)
+    assert_recovered(aware, "beta", 0.3, largest_error=0.05)
 
 
 def test_a_second_output_determines_what_one_cannot(own_sir, sir_by_scipy, counts):
@@ -88,7 +98,7 @@ def test_a_second_output_determines_what_one_cannot(own_sir, sir_by_scipy, count
     measures = {"ill": counts(noisy(active, 400, seed=1), "ill", kind="active")}
     fit = fitted(own_sir, counts(noisy(new, 400)), measures, outputs={"ill": "active"})
     assert estimates(fit)["gamma"].determined
-    assert estimates(fit)["gamma"].low < 0.1 < estimates(fit)["gamma"].high
+    assert_recovered(fit, "gamma", 0.1, largest_error=0.25)
 
 
 @pytest.mark.parametrize("kind", ["new", "active"])
@@ -138,7 +148,7 @@ def test_early_growth_determines_only_the_growth_rate(own_sir, sir_by_scipy, cou
     assert "only the growth rate" in warnings(fit)["undetermined"]
     assert not any(found[name].determined for name in ("beta", "gamma", "R0"))
     assert found["R0"].low < 1.7 < 5 < found["R0"].high
-    assert 0.15 < found["growth_rate"].low < 0.2 < found["growth_rate"].high < 0.25
+    assert_recovered(fit, "growth_rate", 0.2, largest_error=0.08)
     size = summarise(fit).landmarks.final_size
     assert size.high > 1.4 * size.low
 
@@ -212,9 +222,8 @@ def test_stages_are_fitted_on_dates_given_or_found(given, sir_by_scipy, counts):
     settings = {"stages": (date(2021, 1, 25), date(2021, 2, 24))} if given else {"transmission": "stages"}
     fit = fitted(Model(based_on="sir"), counts(noisy(sir_by_scipy(beta, 0.1, 20, 90)[0])), **settings)
     assert fit.change.stages == (25, 55)
-    assert values(fit, "beta", "beta@2021-01-25", "beta@2021-02-24") == pytest.approx(
-        [0.3, 0.06, 0.18], rel=0.07
-    )
+    for name, truth in {"beta": 0.3, "beta@2021-01-25": 0.06, "beta@2021-02-24": 0.18}.items():
+        assert_recovered(fit, name, truth, largest_error=0.05)
 
 
 def test_no_stage_is_found_where_there_is_none(sir_by_scipy, counts):
@@ -281,14 +290,65 @@ def test_descent_reaches_the_parameters_and_its_penalty_shrinks_them(sir_by_scip
     assert losses == sorted(losses, reverse=True)
 
 
-def test_mcmc_mixes_and_agrees_with_the_refitted_draws(own_sir, sir_by_scipy, counts):
-    series = counts(noisy(sir_by_scipy(0.3, 0.1, 20, 80)[0]))
-    sampled, refitted = (fitted(own_sir, series, draws=1000, method=method) for method in ("mcmc", "default"))
-    assert all(r_hat < 1.05 and effective > 400 for _, r_hat, effective in sampled.listings[0].rows)
-    for one, other in zip(sampled.estimates, refitted.estimates, strict=True):
-        assert (one.low, one.high) == pytest.approx(
-            (other.low, other.high), abs=0.15 * (other.high - other.low)
-        )
+def exact_posterior(cases, near):
+    """Return weighted draws of beta, gamma and I, by importance sampling around the draws `near`.
+
+    The solver, the likelihood and the priors are written here, apart from curvecast's.
+    """
+    logs = np.log(np.hstack([near.learned, near.spreads]))
+    proposal = stats.multivariate_t(logs.mean(axis=0), 2 * np.cov(logs.T), 5, seed=np.random.default_rng(1))
+    draws = np.exp(proposal.rvs(40_000))
+    draws = draws[((draws > [0.05, 0.02, 1, 0.002]) & (draws < [2, 1, 1000, 3])).all(axis=1)]
+    beta, gamma, seed, spread = draws.T
+
+    def slope(state):
+        infections = beta * state[0] * state[1] / 100_000
+        return np.array([-infections, infections - gamma * state[1]])
+
+    # On the log scale the three priors are flat. That of the spread is exponential, with a mean of 0.4.
+    log_weights = np.log(spread) - spread / 0.4 - proposal.logpdf(np.log(draws))
+    state = np.array([100_000 - seed, seed])
+    for count in cases:
+        a = slope(state)
+        b = slope(state + a / 2)
+        c = slope(state + b / 2)
+        change = (a + 2 * b + 2 * c + slope(state + c)) / 6
+        log_weights += stats.nbinom.logpmf(count, spread**-2, 1 / (1 + np.abs(change[0]) * spread**2))
+        state += change
+    weights = np.exp(log_weights - log_weights.max())
+    return draws[:, :3], weights / weights.sum()
+
+
+def shares_below_the_ends(cases, fit):
+    """Return the posterior's share below each interval's low and high end, and its effective sample size."""
+    draws, weights = exact_posterior(cases, fit.draws)
+    ends = np.array([(each.low, each.high) for each in fit.estimates])
+    return np.tensordot(weights, draws[..., None] < ends, 1), 1 / (weights @ weights)
+
+
+AS_SIMULATED = {"weekdays": False, "transmission": "constant", "draws": 4000}
+
+
+def test_mcmc_mixes_and_gives_the_exact_posterior(own_sir, sir_by_scipy, counts):
+    cases = noisy(sir_by_scipy(0.3, 0.1, 20, 80)[0])
+    fit = fitted(own_sir, counts(cases), method="mcmc", **AS_SIMULATED)
+    _, r_hats, effective = zip(*fit.listings[0].rows, strict=True)
+    assert max(r_hats) < 1.05 and min(effective) > 400
+    shares, size = shares_below_the_ends(cases, fit)
+    # The chains, the draws kept from them and the reference each add a binomial error to a share.
+    error = np.sqrt(0.05 * 0.95 * (1 / min(effective) + 1 / len(fit.draws) + 1 / size))
+    assert shares == pytest.approx(np.tile([0.05, 0.95], (3, 1)), abs=4 * error)
+
+
+def test_the_refitted_draws_come_close_to_the_exact_posterior(own_sir, sir_by_scipy, counts):
+    """Refits centre on the mode, and this posterior is skewed, so more draws would not make them exact."""
+    example = np.random.Generator(np.random.PCG64(0))
+    cases = noisy(sir_by_scipy(0.3, 0.1, 20, 80)[0], seed=example)
+    fit = fitted(own_sir, counts(cases), **AS_SIMULATED)
+    shares, size = shares_below_the_ends(cases, fit)
+    # With 24,000 refits, the intervals hold 86% to 88% of the posterior. The rest is binomial error.
+    error = np.sqrt(0.87 * 0.13 * (1 / len(fit.draws) + 1 / size))
+    assert np.diff(shares) == pytest.approx(0.87, abs=0.015 + 4 * error)
 
 
 @pytest.mark.parametrize(

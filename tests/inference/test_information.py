@@ -85,9 +85,9 @@ def test_arima_is_scored_on_the_counts_and_not_their_roots():
     noise = np.random.default_rng(1).normal(1000, 30, 200).round()
     counts = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=200), "cases": noise})
     row = scored(fit(counts, model="arima"))[0]
-    assert row.log_likelihood == pytest.approx(
-        stats.norm.logpdf(noise, 1000, 30).sum(), abs=float(row.parameters) + 3
-    )
+    # Twice the gain over the truth is chi-squared, with at most 13 parameters. The roots would gain over 800.
+    gain = stats.chi2.isf(1e-4, 13) / 2
+    assert row.log_likelihood == pytest.approx(stats.norm.logpdf(noise, 1000, 30).sum(), abs=gain)
 
 
 def test_a_blend_of_models_and_a_fit_saved_without_a_likelihood_give_none():

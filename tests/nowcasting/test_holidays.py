@@ -49,9 +49,10 @@ def coming(data, horizon=14, step="day"):
 
 @pytest.mark.parametrize("dip", [0, 0.3, 0.7])
 def test_a_holiday_to_come_dips_as_earlier_ones_did(dip):
-    forecast, days = coming(dataset("2023-09-01", "2024-09-30", dip))
-    assert days[:7].mean() == pytest.approx(300 * (1 - dip), rel=0.12)
-    assert days[10:].mean() == pytest.approx(300, rel=0.1)
+    # At this level, Poisson noise gives each mean a standard error of under 1%.
+    forecast, days = coming(dataset("2023-09-01", "2024-09-30", dip, level=30_000))
+    assert days[:7].mean() == pytest.approx(30_000 * (1 - dip), rel=0.12)
+    assert days[10:].mean() == pytest.approx(30_000, rel=0.05)
     assert adjusted_headline(forecast, None)[0].direction != "falling"
 
 
@@ -66,8 +67,10 @@ def test_with_no_earlier_holiday_a_dip_is_likely_but_not_certain():
     ("country", "last", "weekly"), [("CN", "2024-10-05", False), ("DE", "2024-12-29", True)]
 )
 def test_a_dip_that_is_under_way_is_taken_out(country, last, weekly):
-    [found] = nowcast_regions(dataset("2022-01-01", last, 0.6, weekly=weekly, country=country)).values()
-    assert found.series.values[-3:].mean() == pytest.approx(2100 if weekly else 300, rel=0.06)
+    # At this level, Poisson noise gives the mean a standard error of under 1%.
+    data = dataset("2022-01-01", last, 0.6, weekly=weekly, country=country, level=30_000)
+    [found] = nowcast_regions(data).values()
+    assert found.series.values[-3:].mean() == pytest.approx(210_000 if weekly else 30_000, rel=0.04)
     assert (found.expected.values == found.reported.values).all() and not found.basis
 
 

@@ -34,7 +34,8 @@ def cut(means, shares, seed=0):
 
 @pytest.mark.parametrize("growth", [-0.04, 0, 0.04])
 def test_incomplete_days_continue_the_course_before_them(growth):
-    means = 400 * np.exp(growth * np.arange(56)) * np.resize(WEEKDAYS, 56)
+    # At this level, Poisson noise gives the total a standard error of at most 1.5%.
+    means = 4000 * np.exp(growth * np.arange(56)) * np.resize(WEEKDAYS, 56)
     counts = cut(means, [0.9, 0.7, 0.45, 0.15])
     found = present_of(table(counts), incomplete=4)
     assert found.series.values[-4:].sum() == pytest.approx(means[-4:].sum(), rel=0.1)
@@ -108,7 +109,8 @@ def test_a_catch_up_keeps_its_total_and_a_weekend_is_none():
 
 def test_a_catch_up_that_looks_like_a_backlog_is_not_spread_over_the_past():
     counts = np.append(cut(np.full(35, 200), []), [0, 0, 0, 0, 0, 1200])
-    assert present_of(table(counts)).series.values[-7:] == pytest.approx(200, rel=0.2)
+    poisson_error = np.sqrt(200)
+    assert present_of(table(counts)).series.values[-7:] == pytest.approx(200, abs=4 * poisson_error)
 
 
 def test_a_flag_on_every_row_hides_no_fall():

@@ -32,7 +32,10 @@ def test_the_usual_question_leads_with_the_cut_and_a_delay_multiplies_by_the_gro
     result = curvecast.scenarios(growing, population=1e9, generation_interval=6, draws=60)
     assert quantity(result, "cut_needed")["median"] == pytest.approx(1 - 1 / 1.3**2, abs=0.03)
     lines = str(result).split("\n")
-    assert lines[3].startswith("Transmission must fall by 4") and "held until 30 May 2021" in lines[4]
+    cut = quantity(result, "cut_needed")["median"]
+    assert (
+        lines[3].startswith(f"Transmission must fall by {cut:.0%}") and "held until 30 May 2021" in lines[4]
+    )
     assert "the forecast expects" in lines[5] and "6 days on average" in str(result)
     _, now, week, fortnight = figures(result).xs("infections", level="outcome")
     assert np.exp(0.7) < fortnight / week < week / now < 2 * np.exp(0.7)

@@ -33,11 +33,12 @@ def test_the_slope_is_least_squares_with_a_trend():
 def test_the_interval_keeps_its_coverage_when_months_are_alike(persistence):
     rng = np.random.default_rng(1)
     covered = []
-    for _ in range(150):
+    for _ in range(1000):
         stringency = np.clip(50 + 8 * wandering(rng, 0.85), 0, 100)
         index = -0.003 * stringency + 0.05 * wandering(rng, persistence)
         slope = associate(monthly(index), monthly(stringency)).slope
         covered.append(slope.low < -0.3 < slope.high)
+    # The coverage is 96%, 92% and 90%. A share of 1,000 has a binomial error of 0.006 to 0.01.
     assert 0.85 <= np.mean(covered) <= 0.99
 
 

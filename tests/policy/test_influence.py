@@ -59,4 +59,7 @@ def test_prcc_equals_the_partial_correlation_from_the_inverse_spearman_matrix():
     expected = -inverse[-1, :-1] / np.sqrt(np.diag(inverse)[:-1] * inverse[-1, -1])
     found = prcc(inputs, results)
     assert found.value == pytest.approx(expected)
-    assert found.low[3] < 0 < found.high[3] and found.low[0] > 0
+    # Fisher's z has this standard error with 300 runs and three other inputs.
+    error = 1 / np.sqrt(300 - 3 - 3)
+    assert abs(found.value[3]) < 4 * error and found.low[0] > 0
+    assert np.arctanh(found.high) - np.arctanh(found.low) == pytest.approx(2 * 1.96 * error, rel=1e-3)

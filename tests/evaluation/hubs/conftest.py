@@ -60,8 +60,8 @@ def make_hub(tmp_path):
 
 @pytest.fixture
 def states():
-    """Weekly counts in three states, to Saturday 23 March 2024."""
-    rng, days = np.random.default_rng(0), weeks("2023-12-02", 17)
+    """A fixed example of weekly counts in three states, to Saturday 23 March 2024."""
+    rng, days = np.random.Generator(np.random.PCG64(0)), weeks("2023-12-02", 17)
     levels = {"Alabama": 300, "Alaska": 40, "Arizona": 700}
     rows = [(day, name, rng.poisson(level)) for name, level in levels.items() for day in days]
     return pd.DataFrame(rows, columns=["date", "state", "cases"])

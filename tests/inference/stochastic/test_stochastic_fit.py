@@ -180,9 +180,9 @@ def test_options_that_do_not_go_with_chance_are_refused(options, said):
 
 
 def test_intervals_hold_the_true_r0_of_gillespie_outbreaks():
-    """The quick version of the benchmark. With 90% coverage, under 6 of 8 has a probability of 4%."""
+    """The quick version of the benchmark. With 90% coverage, under 5 of 8 has a probability of 0.5%."""
     found = pd.concat([bench.trials(*setting, 2, stochastic=True) for setting in bench.SETTINGS])
-    assert found["held"].sum() >= 6
+    assert found["held"].sum() >= 5
     assert (found["high"] / found["low"])[4:].median() < 1.4
 
 

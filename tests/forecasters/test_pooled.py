@@ -112,12 +112,13 @@ def test_a_rise_in_other_regions_counts():
 
 @pytest.mark.parametrize(("truth", "margin"), [(0.5, 1.15), (1, 1.1), (1.8, 1.26)])
 def test_calibration_finds_the_true_size_of_errors_or_errs_on_the_wide_side(truth, margin):
-    # The ratio is 1.01, 1.00 and 1.22. So many regions keep its standard error under 0.01.
-    logs = 8 + 0.1 * truth * np.random.default_rng(0).standard_t(5, (1200, 80))
-    stated = np.full((1200, 80, 4), 0.1)
-    found = with_usual_tails(stated * 0 + 8, stated, stated).calibrated(Panel(np.expm1(logs), "week"))
-    assert found.above[:, 0] == pytest.approx(0.1)
-    assert 0.95 < found.above[:, -1].mean() / (0.1 * truth) < margin
+    # The ratio is 1.01, 1.00 and 1.22. The mean of 20 panels keeps its standard error under 0.01.
+    stated, sizes = np.full((60, 80, 4), 0.1), []
+    for logs in 8 + 0.1 * truth * np.random.default_rng(0).standard_t(5, (20, 60, 80)):
+        found = with_usual_tails(stated * 0 + 8, stated, stated).calibrated(Panel(np.expm1(logs), "week"))
+        assert found.above[:, 0] == pytest.approx(0.1)
+        sizes.append(found.above[:, -1].mean())
+    assert 0.95 < np.mean(sizes) / (0.1 * truth) < margin
 
 
 def test_a_weekday_pattern_is_found_and_chance_is_not_taken_for_one():

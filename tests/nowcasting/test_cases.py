@@ -9,6 +9,7 @@ import pytest
 import curvecast
 
 FILES = Path(__file__).parents[1] / "cases/files"
+CORRECTIONS = FILES.parent / "corrections"
 
 
 def forecast(source, **options):
@@ -79,3 +80,14 @@ def test_hong_kong_was_rising_on_17_july_2020(shared_data):
     assert coming["low"] < 692 < coming["high"] and coming["median"] > 692 / 2
     cut = forecast(cases, date_column="Date of onset", until="2020-07-17")[0]
     np.testing.assert_array_equal(cut.forecast.value, result.forecast.value)
+
+
+def test_reports_that_precede_their_onset_are_named():
+    [note] = [
+        note
+        for note in curvecast.nowcast(CORRECTIONS / "report_before_onset.csv").notes
+        if note.kind == "warning"
+    ]
+    cases = pd.read_csv(CORRECTIONS / "report_before_onset.csv")
+    early = cases.report_date < cases.onset_date
+    assert f"in {100 * early.mean():.2g}% of the rows, {early.sum()} in all" in str(note.text)

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from curvecast.api.arguments.reading import open_input
+import curvecast
+from curvecast.api.arguments.reading import checked_holidays, open_input
 from curvecast.core.forecast import Request
 from curvecast.ensemble.registry import get_forecaster
 from curvecast.evaluation.both_answers import adjusted_headline
@@ -114,3 +115,16 @@ def test_only_holidays_that_change_their_month_are_taken_out_of_monthly_counts()
     [found] = nowcast_regions(monthly("2019-12", 0.8)[0]).values()
     changed = np.abs(found.series.values / found.reported.values - 1).reshape(-1, 12).max(axis=0)
     assert (changed[:2] > 0.1).all() and not changed[2:].any()
+
+
+@pytest.mark.parametrize(
+    ("asked", "month_day"), [("GB-SCT", 4), ("uk-sct", 4), ("Scotland", 4), ("GB-WLS", 25), ("UK", 25)]
+)
+def test_a_subdivision_has_its_own_holidays(asked, month_day):
+    [august] = breaks(checked_holidays(asked), date(2025, 8, 1), date(2025, 8, 31))
+    assert august.holiday.first == date(2025, 8, month_day)
+
+
+def test_an_unknown_subdivision_is_refused_with_those_that_are_known():
+    with pytest.raises(curvecast.CurvecastError, match="GB-SCT"):
+        checked_holidays("GB-XYZ")

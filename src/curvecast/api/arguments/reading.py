@@ -14,12 +14,12 @@ from curvecast.core.dataset import Dataset
 from curvecast.core.errors import bad_input
 from curvecast.core.notes import Note
 from curvecast.core.steps import parse_date
-from curvecast.core.text.messages import option_name
+from curvecast.core.text.messages import join, option_name
 from curvecast.data.delays.countries import country_code
 from curvecast.data.delays.evidence import NO_HOLIDAYS
 from curvecast.data.options import REPAIRS, Backlog, Input, Reading
 from curvecast.data.source import Source, open_source
-from curvecast.nowcasting.holidays.calendar import has_calendar
+from curvecast.nowcasting.holidays.calendar import has_calendar, subdivisions
 
 
 def open_input(source: Input, options: Mapping[str, Any]) -> Source:
@@ -117,12 +117,18 @@ def checked_incomplete(value: object) -> int | None:
 
 
 def checked_holidays(value: object) -> str | None:
-    """Return the country's two-letter code, or `NO_HOLIDAYS`."""
+    """Return the code of the country or of its subdivision, or `NO_HOLIDAYS`."""
     if value is None:
         return None
     if str(value).strip().lower() in (NO_HOLIDAYS, "无"):
         return NO_HOLIDAYS
     code = country_code(str(value))
+    if code and has_calendar(code[:2]) and not has_calendar(code):
+        raise bad_input(
+            "{--holidays} is “{value}”, whose public holidays are not known. Give one of: {codes}.",
+            value=value,
+            codes=join([code[:2], *(f"{code[:2]}-{part}" for part in subdivisions(code[:2]))]),
+        )
     if code is None or not has_calendar(code):
         raise bad_input(
             "{--holidays} is “{value}”, whose public holidays are not known. Give a country's code, such "

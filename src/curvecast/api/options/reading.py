@@ -131,7 +131,7 @@ class ReadingOptions(FileOptions, total=False):
         str | None,
         Option(
             REPAIRS,
-            "The country whose public holidays apply, such as CN or US; or none.",
+            "The country or region whose public holidays apply, such as CN, US or GB-SCT; or none.",
             label=msgid("Country for holidays"),
         ),
     ]

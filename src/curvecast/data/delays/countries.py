@@ -8,14 +8,20 @@ from curvecast.data.places.hierarchy import Hierarchy
 from curvecast.data.places.matching import fold
 from curvecast.data.places.names import US_STATES, country_names, province_names
 
-_BRITISH = ("England", "Scotland", "Wales", "Northern Ireland")
+_BRITISH = {"England": "GB-ENG", "Scotland": "GB-SCT", "Wales": "GB-WLS", "Northern Ireland": "GB-NIR"}
+_SUBDIVISION = re.compile(r"([A-Z]{2})-([A-Z\d]{1,3})")
 #: The share of a file's places that must be of one kind, and how many there must be if they are bare codes.
 _CLEAR, _ENOUGH_CODES = 0.8, 5
 
 
 def country_code(name: str) -> str | None:
-    """Return the two-letter code of the country that `name` spells, in English, in Chinese or as a code."""
-    return _countries().get(fold(name))
+    """Return the code of the country that `name` spells, in English, in Chinese or as a code.
+
+    A subdivision with holidays of its own keeps its ISO 3166-2 code, such as GB-SCT.
+    """
+    if (coded := _SUBDIVISION.fullmatch(name.strip().upper())) and fold(coded[1]) in _countries():
+        return f"{_countries()[fold(coded[1])]}-{coded[2]}"
+    return _BRITISH.get(name.strip().title()) or _countries().get(fold(name))
 
 
 def countries_of_places(hierarchy: Hierarchy) -> dict[str, str]:
@@ -27,8 +33,9 @@ def countries_of_places(hierarchy: Hierarchy) -> dict[str, str]:
         found = {n: known[p[depth]] for n, p in paths.items() if len(p) > depth and p[depth] in known}
         if found:
             break
-    if len(set(found.values())) == 1 and len(found) >= len(paths) / 2:
-        return dict.fromkeys(hierarchy.regions, next(iter(found.values())))
+    for shared in (set(found.values()), {code[:2] for code in found.values()}):
+        if len(shared) == 1 and len(found) >= len(paths) / 2:
+            return dict.fromkeys(hierarchy.regions, shared.pop()) | found
     return found
 
 
@@ -48,8 +55,8 @@ def country_of_language(headings: Iterable[str]) -> str | None:
 
 def _countries_of(names: set[str]) -> dict[str, str]:
     """Read the names as parts of a country, or else as countries, whichever accounts for more of them."""
-    coded = {name: name[:2] for name in names if re.fullmatch(r"[A-Z]{2}-[A-Z\d]{1,3}", name)}
-    coded |= {name: name for name in names if name in coded.values()}
+    coded = {name: name for name in names if _SUBDIVISION.fullmatch(name)}
+    coded |= {name: name for name in names & {code[:2] for code in coded}}
     codes = {name for name in names if re.fullmatch("[A-Za-z]{1,3}", name)} - {"US", "USA", "UK"}
     telling = set() if names == {"Georgia"} else names - codes if len(names) < _ENOUGH_CODES else names
     keys = {name: fold(name) for name in telling if not name.isdecimal()}
@@ -65,7 +72,7 @@ def _parts() -> dict[str, str]:
     found = {fold(name): "US" for names in US_STATES.items() for name in names}
     for code, names in province_names().items():
         found |= dict.fromkeys(map(fold, names), code if code in ("HK", "MO", "TW") else "CN")
-    return found | dict.fromkeys(map(fold, _BRITISH), "GB")
+    return found | {fold(name): code for name, code in _BRITISH.items()}
 
 
 @cache

@@ -5,6 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from curvecast.core.arrays import Floats
+from curvecast.core.notes import Note
+from curvecast.core.text.formats import count
+from curvecast.core.text.messages import msg
 from curvecast.data import vocabulary as words
 from curvecast.data.layout.fields import Field, Sheet
 from curvecast.data.layout.header import Content
@@ -67,6 +70,22 @@ def _lags_behind(sheet: Sheet, report: Field, event: Field, reading: Reading) ->
     delays = (reported - happened)[both]
     pairs = np.unique(happened[both] * 1e6 + reported[both])
     return bool(len(pairs) > len(np.unique(happened[both])) and np.mean(delays >= 0) >= _IN_ORDER)
+
+
+def reported_early(event: Field, days: Floats, report: Field, reports: Floats) -> list[Note]:
+    """Return a warning of any rows whose date of report is before their event."""
+    early = reports < np.floor(days)
+    if not early.any():
+        return []
+    text = msg(
+        "“{report}” is before “{event}” in {share} of the rows, {n} in all. Those are taken as reported "
+        "with no delay. Check them, as one of the two dates may be wrong.",
+        report=report.name,
+        event=event.name,
+        share=f"{100 * early.sum() / np.isfinite(days + reports).sum():.2g}%",
+        n=count(early.sum()),
+    )
+    return [Note("warning", "reported_early", text)]
 
 
 def settled_dates(days: Floats, reports: Floats) -> tuple[Floats, Floats]:

@@ -15,7 +15,7 @@ from curvecast.data import vocabulary as words
 from curvecast.data.cells.date_forms import date_form
 from curvecast.data.cells.dates import is_serial, parse_dates
 from curvecast.data.delays.flags import Flag, find_flag
-from curvecast.data.delays.two_dates import event_and_report
+from curvecast.data.delays.two_dates import event_and_report, reported_early
 from curvecast.data.layout.calendar_columns import composed_dates, period_field
 from curvecast.data.layout.decimal_dates import is_pointed, with_zeros
 from curvecast.data.layout.fields import Field, Sheet
@@ -53,8 +53,8 @@ def find_timeline(sheet: Sheet, reading: Reading) -> Timeline:
     dated = dated_fields(sheet)
     named = sheet.find(reading.target or "")
     given = sheet.require(reading.date_column) if reading.date_column else named if named in dated else None
-    versions = (f for f in dated if words.VERSION.are(words.DATE.without(f.name)) and f is not given)
-    version = next(versions, None)
+    editions = (f for f in dated if words.VERSION.are(words.DATE.without(f.name)) and f is not given)
+    version = next(editions, None)
     if version and len(dated) == 1 and not period_field(sheet.fields, words.WEEK, 53):
         version = None
     event, report = (None if version else event_and_report(sheet, dated, given, reading)) or (None, None)
@@ -73,11 +73,14 @@ def find_timeline(sheet: Sheet, reading: Reading) -> Timeline:
     if period and (period[2] is field or not given):
         starts, days, field = period
     said = [Note("reading", "date_column", _chosen(field, others))] if len(others) > 1 and not given else []
+    versions = np.floor(sheet.days(version, reading)) if version else None
+    if report and versions is not None:
+        said += reported_early(field, days if starts is None else starts, report, versions)
     return Timeline(
         days=days,
         starts=starts,
         written=field,
-        versions=np.floor(sheet.days(version, reading)) if version else None,
+        versions=versions,
         by_report=report is not None,
         step=dates.step,
         opens_week=starts is None and bool(words.STARTING.within(field.name)),

@@ -41,15 +41,26 @@ class Break:
     shares: tuple[float, ...]
 
 
-def has_calendar(country: str) -> bool:
+def has_calendar(code: str) -> bool:
+    """Return whether the holidays of a country, or of a subdivision such as GB-SCT, are known."""
     from holidays.registry import EntityLoader
 
-    return country in EntityLoader.get_country_codes()
+    country, _, part = code.partition("-")
+    return country in EntityLoader.get_country_codes() and (not part or part in subdivisions(country))
+
+
+@cache
+def subdivisions(country: str) -> tuple[str, ...]:
+    """Return the codes of a country's parts that have calendars of their own."""
+    import holidays
+
+    return tuple(holidays.country_holidays(country).subdivisions)
 
 
 def breaks(country: str, first: date, last: date, least_days: int = 1) -> list[Break]:
     """Return the country's breaks of at least `least_days` that touch the days from `first` to `last`."""
-    every = _breaks(country, first.year - 1, last.year + 1) if has_calendar(country) else ()
+    known = next(filter(has_calendar, (country, country[:2])), None)
+    every = _breaks(known, first.year - 1, last.year + 1) if known else ()
     return [
         each
         for each in every
@@ -92,9 +103,10 @@ def _name(names: list[str]) -> Text:
 
 
 @cache
-def _year(country: str, year: int) -> tuple[dict[date, str], frozenset[int]]:
+def _year(code: str, year: int) -> tuple[dict[date, str], frozenset[int]]:
     """Return the holidays' English names by date, and the weekdays of the weekend."""
     import holidays
 
-    found = holidays.country_holidays(country, _PARTS.get(country), years=year, language="en_US")
+    country, _, part = code.partition("-")
+    found = holidays.country_holidays(country, part or _PARTS.get(country), years=year, language="en_US")
     return dict(found), frozenset(found.weekend)

@@ -13,6 +13,7 @@ from curvecast.api.options.reading import ReadingOptions
 from curvecast.cli.app import AppOptions, serve
 from curvecast.cli.flags import positional, with_flags
 from curvecast.cli.terminal import complain, deliver, show, warn
+from curvecast.core.notes import WHAT_WAS_READ
 from curvecast.core.text.i18n import language
 
 _COUNTS = positional("file", str, "A file of counts, - for standard input, or example:NAME.")
@@ -56,6 +57,7 @@ def _inspect(name: str, *source: object, csv: bool = False, **typed: Any) -> Non
     result = _computed(name, *source, **typed)
     if csv:
         show(csv_text(result.series), end="")
+        complain(next(str(note.text) for note in result.notes if note.code == WHAT_WAS_READ))
         warn(result.notes)
     else:
         show(result)

@@ -14,7 +14,7 @@ from curvecast.core.notes import Note
 from curvecast.core.text.i18n import join, tr
 from curvecast.core.workers.progress import listening
 from curvecast.report.formats.text import printable
-from curvecast.report.names import with_place
+from curvecast.report.notes import listed_briefly
 
 if TYPE_CHECKING:
     from curvecast.api.result import Result
@@ -35,19 +35,13 @@ def deliver(result: "Result", out: Path, charts: str | None = None) -> None:
 
 
 def warn(notes: Sequence[Note]) -> None:
-    """Show the first warnings and repairs."""
-    labels = {"warning": tr("Warning"), "repair": tr("Repair")}
-    lines = [
-        tr("{label}: {value}", label=label, value=with_place(note))
-        for kind, label in labels.items()
-        for note in notes
-        if note.kind == kind
-    ]
-    lines = list(dict.fromkeys(lines))
-    if len(lines) > _MOST_NOTES:
-        lines[_MOST_NOTES:] = [tr("… and {n} more", n=len(lines) - _MOST_NOTES)]
-    for line in lines:
-        complain(line)
+    """Show the warnings that matter most, and then the repairs."""
+    for kind, label in {"warning": tr("Warning"), "repair": tr("Repair")}.items():
+        shown, rest = listed_briefly([note for note in notes if note.kind == kind], _MOST_NOTES)
+        for text in shown:
+            complain(tr("{label}: {value}", label=label, value=text))
+        if rest:
+            complain(tr("… and {n} more", n=len(rest)))
 
 
 def show(text: object, end: str = "\n") -> None:

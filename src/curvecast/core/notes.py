@@ -7,6 +7,9 @@ from typing import Literal
 from curvecast.core.regions import in_region
 from curvecast.core.text.messages import Text
 
+#: The code of the note that says in one line what was read. Reports show it under their title.
+WHAT_WAS_READ = "what-was-read"
+
 
 @dataclass(frozen=True)
 class Note:

@@ -15,6 +15,7 @@ from curvecast.data.options import Input, Reading
 from curvecast.data.places.hierarchy import arrange
 from curvecast.data.places.population import assign_populations
 from curvecast.data.records.count_array import build_count_array
+from curvecast.data.summary import largest, what_was_read
 from curvecast.data.vocabulary import RATE
 
 
@@ -28,6 +29,11 @@ class Columns:
     name: str
     series: dict[str, dict[str, Series]]
     notes: tuple[Note, ...]
+
+    def summary(self, column: str) -> Note:
+        """Return the line that says what was read from `column`."""
+        series = list(self.series[column].values())
+        return what_was_read(self.name, largest(series), len(series), counts=False)
 
 
 def read_columns(source: Input, reading: Reading, names: Sequence[str] = ()) -> Columns:

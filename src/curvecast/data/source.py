@@ -29,6 +29,7 @@ from curvecast.data.places.hierarchy import adds_up, parts_of
 from curvecast.data.places.population import PopulationTable, assign_populations, given_population
 from curvecast.data.places.presumed import are_presumed, presumption
 from curvecast.data.repairs.cleaning import backlog_size
+from curvecast.data.summary import largest, what_was_read
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,19 +147,21 @@ class Source:
         self._own.check(self.chosen, self.reading, until, self._populations)
         view = View(until, as_of, self.reading.since, self.reading.repairs, populations=self._populations)
         view = replace(view, backlogs=self._backlogs(view))
-        own = self._own.series(view)
+        own, written = self._own.series(view), self._own.series(View(until, as_of, view.since))
         series = tuple(own[name] for name in self.chosen if name in own and len(own[name]))
         if not series:
             raise self._nothing_in_range()
+        quoted = largest(series)
+        summary = what_was_read(self.name, written.get(quoted.region, quoted), len(series))
         beside = [name for name in best_first(self._choice.contents.measures) if self._is_companion(name)]
         return Dataset(
             series=series,
             peers=LazySequence([name for name in self._own.hierarchy.peers(self.chosen) if name in own], own),
             measures={name: self._measure(name, view) for name in beside},
             leading=tuple(name for name in beside if words.leads(name, self.target)),
-            notes=tuple(self._notes(series)),
+            notes=(summary, *self._notes(series)),
             reporting=self._evidence.reporting(view),
-            parts=self._parts(view, own),
+            parts=self._parts(view, own, written),
         )
 
     def reported(self, until: date | None = None) -> dict[str, Series]:
@@ -177,7 +180,9 @@ class Source:
     def _own(self) -> Counts:
         return self._counts(self.target)
 
-    def _parts(self, view: View, own: Mapping[str, Series]) -> dict[str, Sequence[Series]]:
+    def _parts(
+        self, view: View, own: Mapping[str, Series], written: Mapping[str, Series]
+    ) -> dict[str, Sequence[Series]]:
         """Return the regions that add up to each chosen total.
 
         There are none for rates, which do not add up, or with a backlog that the user names, which is taken
@@ -185,7 +190,6 @@ class Source:
         """
         hierarchy, found = self._own.hierarchy, dict[str, Sequence[Series]]()
         wanted = {*self.chosen, *hierarchy.usual}
-        written = self._own.series(View(view.until, view.as_of, view.since))
         for name in () if self._own.is_rate or view.backlogs else self.chosen:
             parts = [part for part in parts_of(hierarchy, name, wanted) if part in own]
             if parts and name in own and adds_up(written, name, parts):

@@ -1,25 +1,24 @@
 """The page that says how a file was understood."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from curvecast.core.choices import Kind
-from curvecast.core.notes import Note
+from curvecast.core.notes import WHAT_WAS_READ, Note
 from curvecast.core.regions import EVERYWHERE
 from curvecast.core.series import Series
 from curvecast.core.steps import Step
 from curvecast.core.text.formats import MISSING, count
 from curvecast.core.text.i18n import day, join_few, sentences, span, step_name, tr, trn
 from curvecast.core.text.messages import msgid, option_name
-from curvecast.data.layout.measures import UNNAMED
 from curvecast.data.source import Source
 from curvecast.report.drawing import charts, style
-from curvecast.report.names import measure_name, place_name, with_place
-from curvecast.report.page import Block, Bullets, Chart, Fact, Page, Section, Table
+from curvecast.report.names import measure_name, place_name
+from curvecast.report.page import Block, Bullets, Chart, Fact, Page, Section, Table, note_section
 from curvecast.report.wording import labelled, whole_or_rate
 
-_MOST_CHARTS, _MOST_NOTES = 6, 20
+_MOST_CHARTS = 6
 _STEPS: dict[Step, str] = {
     "day": msgid("Daily"),
     "week": msgid("Weekly"),
@@ -27,29 +26,12 @@ _STEPS: dict[Step, str] = {
     "quarter": msgid("Quarterly"),
     "year": msgid("Yearly"),
 }
-_KINDS: dict[Kind, str] = {
-    "new": msgid("“{target}” will be modelled as new counts, from {first} to {last}."),
-    "cumulative": msgid(
-        "“{target}” is cumulative, and will be modelled as new counts, from {first} to {last}."
-    ),
-    "active": msgid(
-        "“{target}” counts people in that state at the time, and will be modelled as it is, "
-        "from {first} to {last}."
-    ),
-    "rate": msgid("“{target}” is a rate, and will be modelled as it is, from {first} to {last}."),
-}
 
 
 def inspection_page(source: Source, series: Sequence[Series], notes: Sequence[Note]) -> Page:
-    first, last = min(one.start for one in series), max(one.end for one in series)
     repairs = sum(note.kind == "repair" for note in notes)
     answer = sentences(
-        tr(
-            _KINDS[series[0].kind],
-            target=measure_name(source.target) if source.target == UNNAMED else source.target,
-            first=step_name(first, series[0].step),
-            last=step_name(last, series[0].step),
-        ),
+        *(note.text for note in notes if note.code == WHAT_WAS_READ),
         trn("{n} repair was made.", "{n} repairs were made.", repairs)
         if repairs
         else tr("No repair was made."),
@@ -131,22 +113,13 @@ def _regions(series: Sequence[Series]) -> list[Block]:
 
 
 def _notes(notes: Sequence[Note], several: bool) -> list[Block]:
-    """Return a section for each kind of note.
-
-    Long lists continue in a folded section, which the terminal leaves out.
-    """
-    titles = {"reading": tr("How it was read"), "warning": tr("Warnings"), "repair": tr("Repairs")}
-    sections: list[Block] = []
-    for kind, title in titles.items():
-        lines = [with_place(note) if several else note.text for note in notes if note.kind == kind]
-        blocks: list[Block] = [Bullets(lines[:_MOST_NOTES])]
-        if rest := lines[_MOST_NOTES:]:
-            blocks.append(tr("There are {n} more. Give {--region} to see one region's.", n=len(rest)))
-            blocks.append(Section(tr("The rest"), [Bullets(rest)], folded=True))
-        if kind == "repair":
-            blocks.append(tr("{--no-repair} turns off falls, backlogs, discontinued, gaps, weekdays or all."))
-        if lines:
-            sections.append(Section(title, blocks))
+    """Return a section for each kind of note, with the warnings first."""
+    titles = {"warning": tr("Warnings"), "reading": tr("How it was read"), "repair": tr("Repairs")}
+    listed = [note if several else replace(note, region=None) for note in notes if note.code != WHAT_WAS_READ]
+    groups = {title: [note for note in listed if note.kind == kind] for kind, title in titles.items()}
+    sections: list[Block] = [note_section(title, group) for title, group in groups.items() if group]
+    if groups[titles["repair"]]:
+        sections.append(tr("{--no-repair} turns off falls, backlogs, discontinued, gaps, weekdays or all."))
     return sections
 
 

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from curvecast.core.notes import Note
+from curvecast.core.notes import WHAT_WAS_READ, Note
 from curvecast.core.text.i18n import tr
 from curvecast.core.text.messages import Text
-from curvecast.report.names import with_place
+from curvecast.report.notes import listed_briefly
 
-_NOTES_SHOWN = 12
+_NOTES_SHOWN, _READINGS_SHOWN = 12, 3
 
 #: A Vega-Lite specification, as `drawing.charts` builds them.
 Spec: TypeAlias = dict[str, Any]
@@ -117,6 +117,11 @@ class Page:
     one_page: bool = False
 
     @property
+    def read(self) -> list[str]:
+        """The lines under the subtitle that say what was read: one for each of the first few inputs."""
+        return [str(note.text) for note in self.notes if note.code == WHAT_WAS_READ][:_READINGS_SHOWN]
+
+    @property
     def flag(self) -> str:
         """The line that tells the reader to read the warnings, or "" if there are none."""
         warnings = {(note.region, note.text) for note in self.notes if note.kind == "warning"}
@@ -130,17 +135,19 @@ class Page:
             "repair": tr("Repairs to the data"),
             "reading": tr("How the input was read"),
         }
-        groups = {title: [note for note in self.notes if note.kind == kind] for kind, title in titles.items()}
-        return [_note_section(title, notes) for title, notes in groups.items() if notes]
+        opening = self.read
+        rest = [note for note in self.notes if note.code != WHAT_WAS_READ or str(note.text) not in opening]
+        groups = {title: [note for note in rest if note.kind == kind] for kind, title in titles.items()}
+        return [note_section(title, notes) for title, notes in groups.items() if notes]
 
     @property
     def charts(self) -> dict[str, Chart]:
         return {chart.name: chart for chart in charts_in([*self.lead, *self.sections])}
 
 
-def _note_section(title: str, notes: Sequence[Note]) -> Section:
-    texts = list(dict.fromkeys(with_place(note) for note in notes))
-    shown, rest = texts[:_NOTES_SHOWN], texts[_NOTES_SHOWN:]
+def note_section(title: str, notes: Sequence[Note]) -> Section:
+    """Return a section that lists the notes that matter most, with the rest folded away."""
+    shown, rest = listed_briefly(notes, _NOTES_SHOWN)
     more = [Section(tr("… and {n} more", n=len(rest)), [Bullets(rest)], folded=True)] if rest else []
     return Section(title, [Bullets(shown), *more])
 

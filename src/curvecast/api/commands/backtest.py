@@ -17,6 +17,8 @@ from curvecast.api.options.forecasting import BacktestOptions
 from curvecast.api.public import public
 from curvecast.api.result import Result
 from curvecast.core.forecast import Failure
+from curvecast.core.notes import WHAT_WAS_READ
+from curvecast.data.summary import largest, what_was_read
 from curvecast.ensemble.registry import find_model
 from curvecast.evaluation import origins as calendars
 from curvecast.evaluation.backtest import Backtest, run_backtest
@@ -123,8 +125,11 @@ def backtest(source: Table, /, **options: Unpack[BacktestOptions]) -> BacktestRe
         opened, forecasters, request, rounds, windows, not any(each.is_users for each in models)
     )
     files = backtest_files(export, opened, forecasters, done)
+    # The outcomes go on after the last origin, so the line on what was read is the whole file's.
+    read = [what_was_read(opened.name, largest(reported), len(reported))]
+    read += [note for note in reading_notes(latest) if note.code != WHAT_WAS_READ]
     return BacktestResult(
-        notes=(*files.notes, *backtest_notes(done, calendar.versions), *reading_notes(latest)),
+        notes=(*files.notes, *backtest_notes(done, calendar.versions), *read),
         _backtest=done,
         _file=opened.name,
         _hub=files,

@@ -94,7 +94,7 @@ def excess(source: Table, /, **options: Unpack[ExcessOptions]) -> ExcessResult:
         named = len(regions) > 1 and note.region
         notes.append(replace(note, text=with_place(note) if named else note.text, region=None))
     return ExcessResult(
-        notes=tuple(dict.fromkeys([*file.notes, *notes])),
+        notes=tuple(dict.fromkeys([file.summary(column), *file.notes, *notes])),
         _regions=tuple(regions),
         _source=file.name,
         _baseline=period,

@@ -69,7 +69,8 @@ def index(source: Table | Sequence[Table], /, **options: Unpack[IndexOptions]) -
     found = build_index(_indicators(files, directions), directions, fill=method, seasonal=options["seasonal"])
     series = found.series
     events, passed_over = read_events(options["event"], [series.region])
-    notes = [note for file in files for note in file.notes]
+    notes = [file.summary(name) for file in files for name in directions if file.series.get(name)]
+    notes += [note for file in files for note in file.notes]
     return IndexResult(
         notes=(*notes, *series.notes, *events_outside(events, series.start, series.end), *passed_over),
         _index=found,

@@ -37,7 +37,7 @@ def render_document(page: Page, draw: Drawer) -> bytes:
     properties.title, properties.author, properties.comments = printable(page.title)[:255], "", ""
     writer = _DocumentWriter(document, draw, unfold=len(page.charts) <= _MOST_CHARTS)
     writer.paragraph(page.title, "Title")
-    writer.paragraph(page.subtitle, "Subtitle")
+    writer.paragraph("\n".join([page.subtitle, *page.read]), "Subtitle")
     for place, sentence in enumerate(page.answer):
         writer.paragraph(sentence).runs[0].bold = place == 0
     if page.facts:

@@ -18,7 +18,8 @@ def render_text(page: Page) -> str:
         else tr("{label}: {value}", **vars(fact))
         for fact in page.facts
     ]
-    parts = [f"{page.title}\n{page.subtitle}".strip(), "\n".join(page.answer), "\n".join(facts)]
+    heading = "\n".join(filter(None, [page.title, page.subtitle, *page.read]))
+    parts = [heading, "\n".join(page.answer), "\n".join(facts)]
     return printable("\n\n".join(filter(None, [*parts, *map(_block, page.lead)])))
 
 

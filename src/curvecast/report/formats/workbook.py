@@ -11,7 +11,7 @@ from typing import Any
 
 import xlsxwriter
 
-from curvecast.core.text.i18n import tr
+from curvecast.core.text.i18n import sentences, tr
 from curvecast.report.formats.text import printable, width
 from curvecast.report.page import Bullets, Chart, Drawer, Page, Section, Worksheet
 
@@ -56,6 +56,7 @@ class _WorkbookWriter:
             sheet.set_column(column, column, size)
         self._paragraph(sheet, 0, page.title, bold=True, font_size=16)
         self._paragraph(sheet, 1, page.subtitle, font_color=_SOFT)
+        self._paragraph(sheet, 2, sentences(*page.read), font_color=_SOFT)
         for row, sentence in enumerate(page.answer, 3):
             self._paragraph(sheet, row, sentence, bold=row == 3, bg_color=_WASH)
         row = len(page.answer) + 4

@@ -28,7 +28,7 @@ def test_it_opens_with_the_total_and_names_who_is_surging(board, districts):
     text = str(board)
     assert text.splitlines()[3].startswith("Total of 4 regions: ")
     assert "largest increase first: =1+1" in text
-    assert "Unusually high for the time of year (1 of 4): =1+1." in text
+    assert "Alerts (1 of 4 regions): =1+1." in text
     before, latest = districts.query("region == '=1+1'").new_cases.iloc[-2:]
     row = next(line for line in text.splitlines() if line.startswith("=1+1"))
     assert re.split(r"\s{2,}", row)[1:6] == [

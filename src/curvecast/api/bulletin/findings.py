@@ -15,8 +15,7 @@ from curvecast.ensemble.total import add_series, total_forecast, with_allowance
 from curvecast.evaluation.both_answers import adjusted_headline
 from curvecast.evaluation.headline import later_values
 from curvecast.evaluation.issued import revisit
-from curvecast.evaluation.outcomes import by_period
-from curvecast.evaluation.seasonal import seasonal_checks
+from curvecast.evaluation.situation import situations
 from curvecast.evaluation.thresholds import threshold
 from curvecast.evaluation.track_record import TrackRecord
 from curvecast.impact.maps import Map, find_map
@@ -51,7 +50,13 @@ def gather(
         issued.pop(total.region, None)
         if bulletin.earlier and bulletin.earlier.overall and bulletin.earlier.parts == set(parts):
             issued[total.region] = bulletin.earlier.overall
-    seasons = seasonal_checks({each.region: by_period(records[each.region].happened) for each in every})
+    reported = source.reported(source.reading.until)
+    if total:
+        reported[total.region] = add_series(total.region, [reported[part] for part in parts])
+    now = situations(
+        {each.region: reported[each.region].until(each.origin) for each in every},
+        {each.region: each.allowance.present for each in every if each.allowance},
+    )
     rts = _rts(every, timings)
 
     def findings(forecast: Forecast) -> RegionFindings:
@@ -64,8 +69,8 @@ def gather(
             later_values(forecast, complete.get(name)),
             records[name],
             rts.get(name),
+            now[name],
             tuple(threshold(forecast, value) for value in bulletin.thresholds),
-            seasons.get(name),
             revisit(earlier, forecast, records[name].happened) if earlier else None,
             bulletin.unit,
             both=both,

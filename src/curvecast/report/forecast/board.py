@@ -102,7 +102,7 @@ def board_columns(regions: Sequence[RegionFindings]) -> list[BoardColumn]:
             lambda each: direction_name(each.headline.direction),
             "text",
         ),
-        BoardColumn(tr("For the season"), _season_rank, _flag, "text"),
+        BoardColumn(tr("Alert"), _season_rank, _flag, "text"),
         *([] if same_origin else [dates]),
         BoardColumn(
             _latest_name(first),
@@ -210,7 +210,7 @@ def _season_rank(found: RegionFindings) -> float:
 
 
 def _flag(found: RegionFindings) -> str:
-    return MISSING if found.season is None else tr("▲ High") if found.season.above else tr("No flag")
+    return MISSING if found.season is None else tr("▲ High") if found.season.above else tr("No alert")
 
 
 def _spark(found: RegionFindings) -> Spark:

@@ -11,7 +11,7 @@ from curvecast.core.forecast import Failure, Forecast
 from curvecast.evaluation.both_answers import BothAnswers
 from curvecast.evaluation.headline import Headline
 from curvecast.evaluation.issued import ForecastReview
-from curvecast.evaluation.seasonal import SeasonalCheck
+from curvecast.evaluation.situation import AlertCheck, Situation
 from curvecast.evaluation.thresholds import ThresholdProbability
 from curvecast.evaluation.track_record import TrackRecord
 from curvecast.impact.maps import Map
@@ -23,6 +23,7 @@ class RegionFindings:
     """The forecast for one region, or for their total, with everything that is said of it.
 
     later: what the file holds for each forecast step, or NaN. No model has seen it.
+    now: the latest period's count, alert and observed trend.
     unit: the user's word for the numbers, if any.
     parts: the regions that a total adds up.
     both: the answers with the newest counts taken as complete and as incomplete, where they may be either.
@@ -33,16 +34,20 @@ class RegionFindings:
     later: Floats
     record: TrackRecord
     rt: Rt | None
+    now: Situation
     thresholds: tuple[ThresholdProbability, ...] = ()
-    season: SeasonalCheck | None = None
     previous: ForecastReview | None = None
     unit: str = ""
     parts: tuple[str, ...] = ()
     both: BothAnswers | None = None
 
     @property
+    def season(self) -> AlertCheck | None:
+        return self.now.check
+
+    @property
     def is_above_season(self) -> bool:
-        return self.season is not None and self.season.above
+        return self.now.is_alert
 
     @property
     def is_latest_repaired(self) -> bool:

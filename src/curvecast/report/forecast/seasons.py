@@ -10,7 +10,8 @@ from curvecast.core.text.i18n import sentences, tr
 from curvecast.core.text.messages import msgid
 from curvecast.evaluation.outcomes import by_period
 from curvecast.evaluation.scores import MEDIAN, interval
-from curvecast.evaluation.seasonal import MOST_YEARS
+from curvecast.evaluation.alerts import MOST_YEARS
+from curvecast.report.alerts import NO_EARLIER_YEAR, period_word, unchecked_reason
 from curvecast.report.drawing import style
 from curvecast.report.drawing.charts import band, figure, line, points
 from curvecast.report.forecast.amounts import quantity, region_name, some_of
@@ -23,29 +24,29 @@ _EARLIER = (style.ORANGE, style.GREEN, style.PURPLE, style.SKY, style.GREY)
 
 
 _ABOVE = msgid(
-    "The latest {period}, at {seen}, is unusually high for the time of year: "
-    "earlier years suggest about {expected}, and up to {limit}."
+    "The latest {period}, at {seen}, raises an alert: about {expected} was expected, and the alert limit "
+    "is {limit}."
 )
 _NOT_ABOVE = msgid(
-    "The latest {period}, at {seen}, raises no flag for the time of year: "
-    "earlier years suggest about {expected}, and up to {limit}."
+    "The latest {period}, at {seen}, raises no alert: about {expected} was expected, and the alert limit "
+    "is {limit}."
 )
 
 
 def season_words(found: RegionFindings) -> list[str]:
     """Return whether the latest period is above its seasonal limit, in words."""
     if (season := found.season) is None:
-        return []
+        return [unchecked_reason(found.now)]
     history = found.forecast.history
     template = _ABOVE if season.above else _NOT_ABOVE
     said = tr(
         template,
-        period=tr("month") if history.step == "month" else tr("week"),
+        period=period_word(found.now),
         seen=quantity(found, season.observed, exact=True),
         expected=amount(history, season.expected if history.is_rate else round(season.expected, 1)),
         limit=amount(history, season.limit, exact=True),
     )
-    return [said]
+    return [sentences(said, "" if season.years else tr(NO_EARLIER_YEAR))]
 
 
 def flagged_words(regions: Sequence[RegionFindings]) -> list[str]:
@@ -53,12 +54,11 @@ def flagged_words(regions: Sequence[RegionFindings]) -> list[str]:
     checked = sum(each.season is not None for each in regions)
     above = [region_name(each) for each in regions if each.is_above_season]
     if not above:
-        said = tr("None of the {n} regions checked is unusually high for the time of year.", n=checked)
+        said = tr("None of the {n} regions checked raises an alert.", n=checked)
         return [said] if checked else []
     return [
         tr(
-            "Unusually high for the time of year ({n} of {checked}): {names}. "
-            "Chance alone flags about 1 region in 100.",
+            "Alerts ({n} of {checked} regions): {names}. Chance alone raises one in about 1 region in 100.",
             n=len(above),
             checked=checked,
             names=some_of(above),
@@ -96,10 +96,10 @@ def seasons_chart(found: RegionFindings, name: str) -> list[Chart]:
         ]
     caption = tr("Earlier years are drawn at the same time of year.")
     if found.season:
-        limit = tr("Seasonal limit")
+        limit = tr("Alert limit")
         marks.append(points(limit, [past.end], [found.season.limit], color=style.VERMILION, hollow=True))
         method = tr(
-            "The limit comes from {n} years, by Farrington's method; 1 ordinary count in 100 passes it.",
+            "The alert limit comes from {n} earlier years; 1 ordinary count in 100 passes it.",
             n=found.season.years,
         )
         caption = sentences(caption, method)

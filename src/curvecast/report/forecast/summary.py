@@ -60,6 +60,7 @@ def _region(found: RegionFindings) -> dict[str, Any]:
         "thresholds": found.thresholds,
         "ending": forecast.ending,
         "season": found.season,
+        "trend": found.now.trend.name,
         "previous": found.previous,
         "track_record": found.record.skill,
         "growth": found.rt.estimates if found.rt else (),

@@ -38,7 +38,7 @@ def sheets(findings: Findings) -> list[Worksheet]:
     by_step = [tr("Date"), *spread, tr("50% low"), tr("50% high")]
     reaching = [tr("Level"), tr("Chance"), tr("Likeliest date"), tr("Earliest (95%)"), tr("Latest (95%)")]
     then = [tr("Forecast then"), *spread[1:], tr("Reported"), tr("In range"), tr("Forecast now")]
-    season = [tr("Date"), tr("Reported"), tr("Expected"), tr("Seasonal limit"), tr("Unusually high")]
+    season = [tr("Date"), tr("Reported"), tr("Expected"), tr("Alert limit"), tr("Unusually high")]
     history = every[0].forecast.history
     counts = [tr("Date"), axis(history, every[0].unit)]
     kept = max(_MOST_COUNTS // len(every), 14)

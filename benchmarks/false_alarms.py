@@ -52,7 +52,7 @@ write.csv(t(limits), files[2], row.names = FALSE)
 
 
 def simulated(rng, series, level, swing, trend, noise):
-    """Return histories, and their latest counts without an outbreak and with four standard deviations more."""
+    """Return histories, and their latest counts as they are and with four standard deviations more."""
     time = np.arange(1 - WEEKS, 1) / YEAR
     time = np.append(time, np.zeros(ENDINGS))
     mean = level * np.exp(swing * np.cos(2 * np.pi * (time + rng.random((series, 1)))) + trend * time)

@@ -8,9 +8,9 @@ import numpy as np
 from curvecast.core.steps import DAYS
 from curvecast.core.text.i18n import sentences, tr
 from curvecast.core.text.messages import msgid
+from curvecast.evaluation.alerts import MOST_YEARS
 from curvecast.evaluation.outcomes import by_period
 from curvecast.evaluation.scores import MEDIAN, interval
-from curvecast.evaluation.alerts import MOST_YEARS
 from curvecast.report.alerts import NO_EARLIER_YEAR, period_word, unchecked_reason
 from curvecast.report.drawing import style
 from curvecast.report.drawing.charts import band, figure, line, points

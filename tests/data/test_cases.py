@@ -199,9 +199,9 @@ def test_ilinet(export):
 
 def test_malaria(export):
     pytest.importorskip("rdata")
-    series = one(export("malaria.rds"), region="total")
+    found = dataset(export("malaria.rds")).series
     # The distinct rows, less two that were sent again.
-    assert (series.target, series.totals[-1]) == ("malaria_tot", 103_366 - 38 - 31)
+    assert (found[0].target, sum(each.totals[-1] for each in found)) == ("malaria_tot", 103_366 - 38 - 31)
 
 
 def test_ukhsa_and_laos(export):

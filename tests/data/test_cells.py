@@ -85,7 +85,7 @@ def test_mmwr_weeks_end_on_saturday():
         "2015-01-10",
         "2023-10-07",
     ]
-    assert dates("2021-W53") == [None]
+    assert dates("2021-W53") == dates("2022-W01") and dates("2021-W54") == [None]
 
 
 @pytest.mark.parametrize(

@@ -163,7 +163,8 @@ def test_each_choice_offered_works(read, table):
     with pytest.raises(ChoiceNeeded) as refusal:
         read(table)
     offered = [line.split('"')[1] for line in str(refusal.value).splitlines()[1:]]
-    assert [read(table, target=name).series[0].target for name in offered] == list(refusal.value.targets[:2])
+    assert [{"target": name} for name in offered] == list(refusal.value.choices)
+    assert {read(table, target=name).series[0].target for name in offered} == set(refusal.value.targets[:2])
 
 
 @pytest.mark.parametrize(

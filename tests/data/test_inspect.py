@@ -29,4 +29,4 @@ def test_the_result_lists_the_choices_and_saves(tmp_path):
     assert result.regions[:2] == ("Mainland China", "Hubei")
     assert result.series.value.iloc[-1] == 1283
     assert result.plot().to_dict()["layer"]
-    assert {path.name for path in result.save(tmp_path)} == {"report.html", "series.csv"}
+    assert {path.name for path in result.save(tmp_path)} == {"report.html", "series.csv", "reading.toml"}

@@ -236,7 +236,7 @@ def test_weeks_months_quarters_and_years(read, text, start, step):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("date,cases|2022-03-04,5|2022-03-04,6|2022-03-05,7", "rows 2 and 3.*5 and 6.*duplicates=.sum"),
+        ("date,cases|2022-03-04,5|2022-03-04,6|2022-03-05,7", "rows 2 and 3.*5 and 6.*\\n.*duplicates=.sum"),
         ("date,cases|2022-03-04,5|2022-03-05,many|2022-03-06,7", "row 3: “many”"),
         ("date,cases|2022-03-04,5|2022-03-35,6|2022-03-06,7", "row 3: “2022-03-35”.* 6 "),
         ("date,cases|2022-03-04,5|2022-03-05,1,234|2022-03-06,7", "row 3, has more cells"),
@@ -249,8 +249,11 @@ def test_weeks_months_quarters_and_years(read, text, start, step):
             "date,cases|2002-03-03,1|" + "|".join(f"2022-03-0{d},{d % 3}" for d in range(4, 10)),
             "row 2: 3 Mar 2002",
         ),
-        ("date,cumulative|" + "|".join(f"2022-03-0{d},{d % 2 * 50 + 9}" for d in range(1, 10)), "`kind`"),
-        ("date,cases|2022-03-04,5|2022-03-05,9||date,deaths|2022-03-06,2", "row 5, starts another table"),
+        (
+            "date,cumulative|" + "|".join(f"2022-03-0{d},{d % 2 * 50 + 9}" for d in range(1, 10)),
+            "\\n  `kind=.new",
+        ),
+        ("date,cases|2022-03-04,5|2022-03-05,9|date,deaths|2022-03-06,2", "row 4, starts another table"),
         ("date,cases", "no rows"),
         ("", "empty"),
     ],

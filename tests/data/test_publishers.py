@@ -356,6 +356,6 @@ def test_negative_results_are_not_cases_unremarked(read):
 
 
 def test_an_infinite_first_count_is_not_a_heading(read):
-    with pytest.raises(CurvecastError, match="row 2: “inf” is not a number"):
-        read(wide({"Dengue": [np.inf, *A[1:]], "Malaria": B}).to_csv(index=False), target="dengue")
+    found = read(wide({"Dengue": [np.inf, *A[1:]], "Malaria": B}).to_csv(index=False), target="dengue")
+    assert total(found) == A[1:].sum() and any("row 2 (“inf”)" in str(note.text) for note in found.notes)
     assert total(read(wide({"inf": A}).to_csv(index=False))) == A.sum()

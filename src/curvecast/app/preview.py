@@ -9,8 +9,9 @@ import numpy as np
 from curvecast import CurvecastError
 from curvecast.data.files.grid import Grid
 from curvecast.data.files.load import load
-from curvecast.data.layout.fields import long_sheet
-from curvecast.data.layout.header import Content, find_table
+from curvecast.data.layout.fields import has_dates_across, long_sheet
+from curvecast.data.layout.header import Content
+from curvecast.data.proposals.frames import find_table
 
 _ROWS, _COLUMNS, _LONGEST_CELL = 40, 40, 60
 #: Columns with more different values than this are not offered for choosing rows.
@@ -72,7 +73,7 @@ def _preview(grid: Grid) -> Preview:
     cells = [list(map(_shown, row)) for row in grid.texts[grid.codes[:_ROWS, :_COLUMNS]]]
     try:
         table = find_table(grid, grid.sheet)
-        fields = [each for each in long_sheet(table).fields if each.name]
+        fields = [each for each in long_sheet(table, has_dates_across(table)).fields if each.name]
     except CurvecastError:
         return Preview(cells, grid.codes.shape)
     filled = np.flatnonzero(grid.codes.any(axis=0)).tolist()

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 from curvecast.core.text.messages import Text, join_few, msg
 
@@ -12,7 +13,12 @@ _NO_ROOM = re.compile("failed to map segment|can't start new thread|Failed to la
 
 
 class CurvecastError(ValueError):
-    """Input that curvecast cannot use. The message names the place, the value and the remedy."""
+    """Input that curvecast cannot use. The message names the place, the value and the remedy.
+
+    If it is a question about a file, `choices` has the options for each answer, as keyword arguments.
+    """
+
+    choices: tuple[dict[str, Any], ...] = ()
 
     def __init__(self, message: Text = "", *more: object) -> None:
         """Word the error in the current language, and keep its `message` so that a result can store it."""

@@ -7,8 +7,9 @@ from curvecast.core.errors import CurvecastError
 from curvecast.core.notes import Note
 from curvecast.core.regions import EVERYWHERE
 from curvecast.core.series import Series
+from curvecast.data.contents import read_contents
 from curvecast.data.files.load import load
-from curvecast.data.layout.measures import Contents, read_contents
+from curvecast.data.layout.measures import Contents
 from curvecast.data.measures.counts import Counts, View
 from curvecast.data.measures.targets import choose_target
 from curvecast.data.options import Input, Reading

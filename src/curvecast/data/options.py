@@ -1,11 +1,11 @@
-"""What the user has said about a file. Whatever is left unsaid is worked out from the file itself."""
+"""A reading: all that can be said about how to read a file. Whatever it leaves open is proposed."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from os import PathLike
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import pandas as pd
 
@@ -28,9 +28,66 @@ class Backlog:
     first: date | None = None
 
 
+#: The roles of the columns that make up a date, and then of those that give further dates. The manual's page
+#: on reading says what each means.
+DatePart = Literal["date", "year", "quarter", "month", "fortnight", "week", "dekad", "day"]
+OtherDate = Literal["start", "onset", "report", "version", "updated"]
+_Other = Literal[
+    "place", "code", "group", "disease", "label", "measure", "population", "provisional", "status"
+]
+ColumnRole = Literal[DatePart, OtherDate, _Other, "ignore"]
+#: A row gives its date's count, or adds to that of the others with its date, or is one case.
+RowMeaning = Literal["counts", "additions", "cases"]
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    """The role of one column. A measure that has a column for each place gives the `place` and its `name`."""
+
+    heading: str
+    role: ColumnRole
+    place: str = ""
+    name: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableReading:
+    """Where one table lies, and what its columns mean. Without `header_rows` or `columns`, they are proposed.
+
+    block: which of the tables stacked in the sheet it is, from 1, or 0 for the whole sheet. Rows are
+        numbered from 1 at the top of the block.
+    leave_out: rows, by their number or by the text of one of their cells.
+    headings: pairs of a heading and the one to use in its place.
+    sections: a row with one cell is the title of the rows below it, and goes into a column "section".
+    dates_across: the columns headed by dates are stacked, with their headings in a column of their own.
+    delays: a triangle of reporting delays is turned into dates of report.
+    name, disease, place: what the whole table counts, of what, and where, if no column says so.
+    """
+
+    sheet: str = ""
+    block: int = 0
+    header_rows: tuple[int, ...] | None = None
+    first_row: int | None = None
+    last_row: int | None = None
+    leave_out: tuple[int | str, ...] = ()
+    headings: tuple[tuple[str, str], ...] = ()
+    sections: bool = False
+    dates_across: bool = False
+    delays: bool = False
+    rows: RowMeaning = "counts"
+    name: str = ""
+    disease: str = ""
+    place: str = ""
+    columns: tuple[ColumnReading, ...] = ()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """The options that say how to read a file, and which part of it to use."""
+    """How to read a file, and which part of it to use."""
+
+    tables: tuple[TableReading, ...] = ()
+    #: Pairs of a place's name and the one to use for it.
+    aliases: tuple[tuple[str, str], ...] = ()
 
     target: str | None = None
     regions: tuple[str, ...] = ()

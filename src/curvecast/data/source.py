@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache, cached_property, partial
-from typing import Self
+from typing import Any, Self
 
 from curvecast.core.dataset import Dataset
 from curvecast.core.errors import CurvecastError, bad_input
@@ -15,13 +15,17 @@ from curvecast.core.steps import steps_between
 from curvecast.core.text.formats import day
 from curvecast.core.text.messages import join_few, msg
 from curvecast.data import vocabulary as words
+from curvecast.data.ambiguity import Ambiguity
 from curvecast.data.columns import read_column
+from curvecast.data.contents import read_contents
 from curvecast.data.delays.evidence import ReportingEvidence
 from curvecast.data.disease_names import are_unrelated
-from curvecast.data.files.load import load
-from curvecast.data.layout.measures import read_contents
+from curvecast.data.files.load import LoadedFile, load
+from curvecast.data.layout.apply import ROWS
+from curvecast.data.layout.measures import Contents
 from curvecast.data.lazy import LazyMapping, LazySequence
 from curvecast.data.measures.counts import Counts, View, interpret
+from curvecast.data.measures.guesses import question
 from curvecast.data.measures.ranking import best_first
 from curvecast.data.measures.targets import TargetChoice, choose_target, stops_early
 from curvecast.data.options import Backlog, Input, Reading
@@ -30,6 +34,9 @@ from curvecast.data.places.population import PopulationTable, assign_populations
 from curvecast.data.places.presumed import are_presumed, presumption
 from curvecast.data.repairs.cleaning import backlog_size
 from curvecast.data.summary import largest, what_was_read
+
+#: The options in an answer that change how the tables are read, and not just what is taken from them.
+_FOR_TABLES = ("where", "date_column", "region_column", "weeks", "regions", "encoding")
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +128,22 @@ class Source:
         identity = repr((self._digest, self.target, options, self._populations))
         return hashlib.sha256(identity.encode()).hexdigest()
 
+    @property
+    def reading_used(self) -> Reading:
+        """Return the whole reading, with all that was proposed, ready to be saved and replayed."""
+        parts = [part for measure in self._choice.contents.measures.values() for part in measure.parts]
+        settled = {pair for part in parts for pair in part.settled.items()}
+        agreed = {name: value for name, value in settled if sum(name == other for other, _ in settled) == 1}
+        stated = self._choice.contents.reading
+        return replace(
+            self.reading,
+            tables=stated.tables,
+            aliases=stated.aliases,
+            target=self.target,
+            kind=self._own.kind,
+            **agreed,  # type: ignore[arg-type]
+        )
+
     def with_regions(self, regions: Sequence[str]) -> Self:
         return self._with_reading(replace(self.reading, regions=tuple(regions)))
 
@@ -175,6 +198,11 @@ class Source:
         """Return any of `targets` as it is written, for all dates, as a covariate needs it."""
         whole = replace(self.reading, regions=self.chosen, since=None, until=None)
         return read_column(self._choice.contents, name, whole, self.name)[0]
+
+    def _checked(self) -> Counts:
+        """Return the target's counts, unless they have a fault in the chosen regions and dates."""
+        self._own.check(self.chosen, self.reading, self.reading.until, self._populations)
+        return self._own
 
     @property
     def _own(self) -> Counts:
@@ -292,10 +320,34 @@ class Source:
 
 
 def open_source(source: Input, reading: Reading) -> Source:
-    """Load and parse a file, and choose its target."""
-    document = load(source, reading.encoding)
-    choice = choose_target(read_contents(document, reading), reading, document.name)
-    sheets = tuple(grid.sheet for grid in document.grids if grid.sheet)
-    population = given_population(reading.population, choice.contents.measures[choice.name])
-    digest = document.digest()
-    return Source(document.name, choice.reading, sheets, choice, digest, population, choice.reading)
+    """Load and parse a file, and choose its target. Ask if it can be read in several ways."""
+
+    @cache
+    def loaded(encoding: str | None) -> tuple[LoadedFile, str]:
+        document = load(source, encoding)
+        return document, document.digest()
+
+    @cache
+    def contents_for(*options: tuple[str, Any]) -> Contents:
+        answered = replace(reading, **dict(options))
+        return read_contents(loaded(answered.encoding)[0], answered)
+
+    def opened(reading: Reading) -> Source:
+        document, digest = loaded(reading.encoding)
+        names = (*_FOR_TABLES, "target") if reading.target == ROWS else _FOR_TABLES
+        contents = contents_for(*((name, getattr(reading, name)) for name in names))
+        choice = choose_target(contents, reading, document.name)
+        sheets = tuple(grid.sheet for grid in document.grids if grid.sheet)
+        population = given_population(reading.population, choice.contents.measures[choice.name])
+        return Source(document.name, choice.reading, sheets, choice, digest, population, choice.reading)
+
+    found = None
+    try:
+        found = opened(reading)
+        found._checked()
+    except Ambiguity as ambiguity:
+        raise question(ambiguity, reading, lambda answered: opened(answered)._checked()) from None
+    except CurvecastError:
+        if found is None:  # Other faults matter only to the regions and dates that are then asked for.
+            raise
+    return found

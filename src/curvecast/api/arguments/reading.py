@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from numbers import Real
+from os import PathLike
+from pathlib import Path
 from typing import Any, get_args
 
 from curvecast.api.arguments.checks import choice, comma_listed, listed
 from curvecast.api.options.declaration import only
 from curvecast.api.options.reading import ReadingOptions
+from curvecast.api.reading_file import OPTIONS, read_reading
 from curvecast.core.choices import DateOrder, Duplicates, Kind, Weeks
 from curvecast.core.dataset import Dataset
 from curvecast.core.errors import bad_input
@@ -38,7 +42,7 @@ def to_reading(options: Mapping[str, Any], taken: type = ReadingOptions) -> Read
     since, until = _date(given, "since"), _date(given, "until")
     if since and until and since > until:
         raise bad_input("{--since} {since} is after {--until} {until}.", since=since, until=until)
-    return Reading(
+    reading = Reading(
         regions=tuple(map(str, listed(given.get("region")))),
         where=_where(given.get("where")),
         since=since,
@@ -60,6 +64,19 @@ def to_reading(options: Mapping[str, Any], taken: type = ReadingOptions) -> Read
         incomplete=checked_incomplete(given.get("incomplete")),
         holidays=checked_holidays(given.get("holidays")),
     )
+    return _with_saved(reading, given["reading"]) if "reading" in given else reading
+
+
+def _with_saved(reading: Reading, path: object) -> Reading:
+    """Return the reading saved at `path`, with the options that `reading` gives in place of its own."""
+    if not isinstance(path, str | PathLike):
+        raise bad_input("{--reading} is “{value}”; give the path of a reading.toml.", value=path)
+    saved = read_reading(Path(path).expanduser())
+    if reading.target not in (None, saved.target):  # The saved kind is that of the saved target.
+        saved = replace(saved, kind=None)
+    where = (*(pair for pair in saved.where if pair[0] not in dict(reading.where)), *reading.where)
+    options = {name: getattr(reading, name) or getattr(saved, name) for name in OPTIONS}
+    return replace(reading, tables=saved.tables, aliases=saved.aliases, where=where, **options)
 
 
 def _text(given: Mapping[str, Any], name: str) -> str | None:

@@ -11,6 +11,7 @@ from curvecast.api.arguments.reading import open_input, reading_notes
 from curvecast.api.options.declaration import Table
 from curvecast.api.options.reading import ReadingOptions
 from curvecast.api.public import public
+from curvecast.api.reading_file import FILE_NAME, reading_toml
 from curvecast.api.result import Result
 from curvecast.core.choices import Kind
 from curvecast.core.series import Series
@@ -45,6 +46,9 @@ class Inspection(Result):
     def series(self) -> pd.DataFrame:
         """The series to be modelled, as date, region, target and value, which is NaN where it is unknown."""
         return self.tables["series"]
+
+    def _documents(self) -> Mapping[str, str | bytes]:
+        return {FILE_NAME: reading_toml(self._source.reading_used)}
 
     def _describe(self) -> Page:
         return inspection_page(self._source, self._series, self.notes)

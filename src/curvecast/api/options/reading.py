@@ -9,6 +9,7 @@ from curvecast.api.options.declaration import (
     REPAIRS,
     CommonOptions,
     Day,
+    FilePath,
     Names,
     Option,
     Table,
@@ -47,6 +48,15 @@ class FileOptions(CommonOptions, total=False):
     until: Annotated[
         Day | None,
         Option(COMMON, "The last date that models may see.", label=msgid("Last date to use")),
+    ]
+    reading: Annotated[
+        FilePath | None,
+        Option(
+            READING,
+            "A reading.toml, as inspect saves it, that states how to read the file. Other options win "
+            "over it.",
+            label=msgid("Saved reading"),
+        ),
     ]
     sheet: Annotated[str | None, Option(READING, "The sheet of a workbook.", label=msgid("Sheet"))]
     date_column: Annotated[

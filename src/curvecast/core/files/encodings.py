@@ -40,7 +40,7 @@ def decode(
     broken = text.count("\ufffd") - content.count("\ufffd".encode())
     if not broken:
         return text, None
-    whole = len(text) - len(text.encode("ascii", errors="ignore")) - broken
+    whole = len(text) - len(text.encode("ascii", errors="ignore")) - text.count("\ufffd")
     guess = "utf-8" if whole > 2 * broken else _guess(content, is_known)
     return _decode_as(content, place, guess), guess
 

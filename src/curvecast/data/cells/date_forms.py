@@ -10,6 +10,8 @@ from datetime import date, timedelta
 from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
+from curvecast.data.vocabulary import plain
+
 #: "unordered" is 01/02/2020; "pair" is 01/02; "named" is Jan-16, a day or a year; "numbered" is 2020-05,
 #: a month or a week.
 Shape = Literal["day", "unordered", "pair", "named", "numbered", "week", "month", "quarter", "year"]
@@ -81,6 +83,8 @@ def date_form(text: str) -> DateForm | None:
     for pattern, build in _PATTERNS:
         if found := pattern.fullmatch(text):
             return build(*map(int, found.groups()))._replace(time=time)
+    if bare := re.fullmatch(r"(.{6,}?) ?\([^()]*\)", text):  # As in "2024 week 53 (3 days)".
+        return _with_month_name(text, time) or _range_end(text) or date_form(bare[1])
     return _with_month_name(text, time) or _range_end(text)
 
 
@@ -153,6 +157,7 @@ def _foreign_months() -> dict[str, int]:
         for width in ("wide", "abbreviated"):
             for number, name in get_month_names(width, locale=language).items():
                 names.setdefault(name.lower().rstrip("."), number)
+                names.setdefault(plain(name), number)
     return names
 
 

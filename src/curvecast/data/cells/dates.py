@@ -1,8 +1,8 @@
 """Read a column of dates as a whole: the order of day and month, the year, and the numbering of weeks."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from itertools import pairwise
 from typing import get_args
@@ -39,6 +39,8 @@ _MMWR_PUBLISHER = Words(
     r"region_type_region_year_week",
     "週別",
 )
+_PLACEHOLDERS = (_EXCEL_ZERO, UNIX_ZERO, date(1904, 1, 1).toordinal())
+_FAR, _NEVER = 3653, date(2098, 1, 1).toordinal()
 _POINTED = re.compile(r"(\d\d?)\.(\d\d?)")
 
 Forms = list[DateForm | None]
@@ -48,12 +50,15 @@ Forms = list[DateForm | None]
 class Dates:
     """Day numbers, as `date.toordinal` gives, with the time as a fraction.
 
-    A text that is not a date has NaN.
+    A text that is not a date has NaN. `spare` are the positions of weeks that their year does not have, and
+    `settled` are the options that were worked out.
     """
 
     days: Floats
     step: Step | None = None
     notes: tuple[Note, ...] = ()
+    spare: tuple[int, ...] = ()
+    settled: Mapping[str, str] = field(default_factory=dict)
 
 
 def parse_dates(
@@ -64,14 +69,27 @@ def parse_dates(
     `context`, the table's other words, may show how weeks are numbered.
     """
     forms = _settle_periods([date_form(text) or _serial(text) or _pointed(text) for text in texts], header)
-    forms, order_notes = _settle_order(forms, texts, reading.date_order)
+    forms, order, order_notes = _settle_order(forms, texts, reading.date_order)
     forms, year_notes = _settle_years(forms, texts, reading.year, f"{header} {title}")
     shapes = [form.shape for form in forms if form]
     usual = max(sorted(set(shapes)), key=shapes.count, default="day")
     forms = [form if form and form.shape == usual else None for form in forms]
     weeks = reading.weeks or _numbering(forms, header, f"{title} {context}")
     week_notes = [Note("reading", "weeks", msg(_WEEKS[weeks]))] if usual == "week" else []
-    return Dates(_days(forms, weeks), _STEPS.get(usual), (*order_notes, *year_notes, *week_notes))
+    days, spare = _days(forms, weeks), []
+    for at, form in enumerate(forms if usual == "week" else ()):
+        if form and form.second in (0, 53) and np.isnan(days[at]):
+            days[at] = _day(form._replace(second=1), weeks) + 7 * (form.second - 1)
+            spare.append(at)
+    # A placeholder for an unknown date lies at the start or end of some calendar.
+    if usual == "day" and np.isfinite(days).sum() > 2:
+        far = abs(days - np.nanmedian(days)) > _FAR
+        for zero in _PLACEHOLDERS:
+            near = abs(days - zero) < 800
+            days[near & far & (abs(days[near] - zero) < 3).all()] = np.nan
+        days[far & (days > _NEVER)] = np.nan
+    settled = ({"date_order": order} if order else {}) | ({"weeks": weeks} if usual == "week" else {})
+    return Dates(days, _STEPS.get(usual), (*order_notes, *year_notes, *week_notes), tuple(spare), settled)
 
 
 def is_serial(text: str) -> bool:
@@ -124,14 +142,16 @@ def _in_order(form: DateForm, order: DateOrder) -> DateForm:
     return DateForm("day", full_year(parts["y"]), parts["m"], parts["d"], form.time)
 
 
-def _settle_order(forms: Forms, texts: Sequence[str], given: DateOrder | None) -> tuple[Forms, list[Note]]:
+def _settle_order(
+    forms: Forms, texts: Sequence[str], given: DateOrder | None
+) -> tuple[Forms, str, list[Note]]:
     """Decide the order of day, month and year.
 
     Of the orders that make the most cells valid, take the one whose dates are most plausibly spaced.
     """
     open_at = [at for at, form in enumerate(forms) if form and form.shape in ("unordered", "pair")]
     if not open_at:
-        return forms, []
+        return forms, "", []
     orders: tuple[DateOrder, ...] = (given,) if given else get_args(DateOrder)
     readings = {order: [form and _in_order(form, order) for form in forms] for order in orders}
     days = {order: _days(read, "iso") for order, read in readings.items()}
@@ -139,7 +159,7 @@ def _settle_order(forms: Forms, texts: Sequence[str], given: DateOrder | None) -
     best = max(orders, key=lambda order: (valid[order], *_plausibility(days[order])))
     shown = next((at for at in open_at if np.isfinite(days[best][at])), None)
     if given or shown is None:
-        return readings[best], []
+        return readings[best], "", []
     other: DateOrder = "mdy" if best == "dmy" else "dmy"
     differing = [at for at in open_at if np.isfinite(days[best][at]) and days[best][at] != days[other][at]]
     shown = next(iter(differing), shown)
@@ -147,7 +167,11 @@ def _settle_order(forms: Forms, texts: Sequence[str], given: DateOrder | None) -
     text = msg(_ORDERS[best], text=texts[shown], date=day(when, year=when.year > 1000))
     ambiguous = bool(differing) and valid[other] == valid[best]
     settled, notes = _unswapped(readings[best], set(open_at))
-    return settled, [Note("warning" if ambiguous else "reading", "date_order", text), *notes]
+    return (
+        settled,
+        "" if notes else best,
+        [Note("warning" if ambiguous else "reading", "date_order", text), *notes],
+    )
 
 
 def _unswapped(forms: Forms, as_text: set[int]) -> tuple[Forms, list[Note]]:

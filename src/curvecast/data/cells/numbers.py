@@ -21,7 +21,7 @@ _NUMBER = re.compile(
     r" ?(?:%|例|人次?|名|件|个|宗|명|cases?|people|persons?|deaths?|patients?)?(?: ?[*†‡]+| ?\[\w\])?"
 )
 #: A number, and a remark on it in brackets.
-_ANNOTATED = re.compile(r"([^()\[\]]*\d[^()\[\]]*?) ?[(\[].+[)\]]")
+_ANNOTATED = re.compile(r"([^()\[\]]*\d[^()\[\]]*?) ?[(\[].+")
 _SCALES = {"": 1, "万": 1e4, "萬": 1e4, "亿": 1e8}
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _SHAPES = {

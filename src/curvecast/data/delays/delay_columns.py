@@ -14,8 +14,8 @@ from curvecast.data import vocabulary as words
 from curvecast.data.files.grid import Cells
 from curvecast.data.layout.fields import Field, Sheet, label_fields
 from curvecast.data.layout.header import Content
-from curvecast.data.layout.timeline import dated_fields
 from curvecast.data.options import Reading
+from curvecast.data.proposals.dates import dated_fields
 
 _DELAY = words.Words(r"delay lag verzug retraso atraso", "延迟 延遲 滞后")
 _HEADING = re.compile(

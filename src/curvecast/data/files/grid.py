@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from itertools import repeat
 from typing import Any, Self
@@ -19,6 +19,8 @@ Texts = NDArray[np.object_]
 
 #: The text of a formula whose value the workbook does not hold.
 UNSAVED = "=…"
+#: The key, among a data frame's `attrs`, of its variables' labels.
+LABELS = "curvecast.labels"
 _CHUNK_CELLS = 200_000
 
 
@@ -68,6 +70,7 @@ class Grid:
 
     decimal: the decimal mark that its format suggests.
     serial_shift: the days to add to dates that are written as serial numbers.
+    labels: the names of a statistical file's variables, with their labels.
     """
 
     sheet: str
@@ -75,6 +78,7 @@ class Grid:
     codes: Ints
     decimal: str = "."
     serial_shift: int = 0
+    labels: tuple[tuple[str, str], ...] = ()
 
 
 def grid_of_rows(rows: Iterable[Sequence[str]], place: str, sheet: str = "", decimal: str = ".") -> Grid:
@@ -98,6 +102,7 @@ def grid_of_frame(frame: pd.DataFrame, place: str, sheet: str = "") -> Grid:
 
     An index that is more than row numbers becomes columns, and each level of the headers a row.
     """
+    labels = tuple((name, label) for name, label in frame.attrs.get(LABELS, {}).items() if label)
     if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
         names = [name or "" for name in frame.index.names]
         frame = frame.reset_index(allow_duplicates=True, names=names)
@@ -115,7 +120,7 @@ def grid_of_frame(frame: pd.DataFrame, place: str, sheet: str = "") -> Grid:
         codes[:levels, position] = offset + np.arange(levels)
         codes[levels:, position] = np.where(own < 0, 0, own + offset + levels)
         offset += len(pieces[-1])
-    return _merged(place, sheet, pieces, codes, ".")
+    return replace(_merged(place, sheet, pieces, codes, "."), labels=labels)
 
 
 def cell_text(value: object) -> str:

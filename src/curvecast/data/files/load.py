@@ -19,11 +19,12 @@ from typing import IO
 
 import pandas as pd
 
-from curvecast.core.errors import bad_input
+from curvecast.core.errors import CurvecastError, bad_input
 from curvecast.core.files.encodings import decode
 from curvecast.core.notes import Note
 from curvecast.core.text.messages import join, msg
 from curvecast.data import limits
+from curvecast.data.ambiguity import Ambiguity
 from curvecast.data.example_files import PREFIX, example_path
 from curvecast.data.files.delimited import read_delimited
 from curvecast.data.files.grid import Grid, grid_of_frame
@@ -37,9 +38,12 @@ from curvecast.data.options import Input
 from curvecast.data.vocabulary import is_known
 
 _ZIP, _OLD_EXCEL, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
+#: The encodings to offer for text that mixes several.
+_ENCODINGS = ("gb18030", "cp1252", "cp1250")
 _BLOCK = 2**24
 #: How JSON starts. The group is a code fence or comment that it may have been copied with.
 _JSON = re.compile(r'(```json|//.*)?\s*(?=\{\s*["}]|\[\s*[\[{\]])')
+_TABLE_SUFFIX = re.compile(r"(?i)\.(?:[ct]sv|xlsx?|ods|jsonl?|parquet|dta|sav|rds|rda(?:ta)?)$")
 _CLOSING_FENCE = re.compile(r"\n```\s*\Z")
 
 
@@ -76,7 +80,12 @@ def load(source: Input, encoding: str | None = None) -> LoadedFile:
         return LoadedFile(name, (read_parquet(content, name),))
     if reader := statistical_reader(content):
         return LoadedFile(name, *read_statistical(reader, content, name))
-    text, guess = decode(content, name, encoding, is_known)
+    try:
+        text, guess = decode(content, name, encoding, is_known)
+    except CurvecastError as error:
+        raise Ambiguity(
+            error.message, [] if encoding else [{"encoding": each} for each in _ENCODINGS]
+        ) from None
     said = msg("The text was read as {encoding}. If names look wrong, give {--encoding}.", encoding=guess)
     notes = [Note("reading", "encoding", said)] if guess else []
     if re.match(r"(?i)\s*(<[!?]|<html|<table|%PDF)", text):
@@ -153,6 +162,7 @@ def _unpacked(content: bytes, name: str) -> bytes:
         names = [n for n in archive.namelist() if not n.endswith("/") and not n.startswith("__MACOSX")]
         if {"[Content_Types].xml", "content.xml"} & set(names):
             return content
+        names = [name for name in names if _TABLE_SUFFIX.search(name)] or names  # Leave out a read-me.
         if len(names) != 1:
             raise bad_input(
                 "{place} holds several files ({names}). Unpack it first.", place=name, names=join(names[:5])

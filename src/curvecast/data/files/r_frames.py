@@ -15,6 +15,7 @@ from curvecast.core.notes import Note
 from curvecast.core.text.messages import msg
 from curvecast.data import limits
 from curvecast.data.files.declared import as_periods, month_starts, times_of, with_dates, with_labels
+from curvecast.data.files.grid import LABELS
 
 _DAY = 86_400
 _Type = parser.RObjectType
@@ -69,6 +70,7 @@ class _Reader:
         if not columns:
             return pd.DataFrame()
         table = pd.concat(columns, axis=1)
+        table.attrs[LABELS] = {name: str([*self.listed(one, "label"), ""][0]) for name, one in members}
         row_names = self.attribute(frame, "row.names")
         if row_names is not None and row_names.info.type is _Type.STR:
             names = self.values(row_names)

@@ -13,7 +13,7 @@ from curvecast.core.errors import CurvecastError, bad_input
 from curvecast.core.notes import Note
 from curvecast.data import limits
 from curvecast.data.files.declared import with_dates, with_labels
-from curvecast.data.files.grid import Grid, grid_of_frame
+from curvecast.data.files.grid import LABELS, Grid, grid_of_frame
 from curvecast.data.files.refusals import damaged
 
 #: Data frames by name, which is "" where the format holds only one.
@@ -69,6 +69,7 @@ def _stata(content: bytes, place: str, notes: list[Note]) -> Frames:
             if column.dtype == np.float32:  # 1.1 is widened to 1.10000002 unless it goes by way of its text.
                 column = column.map(lambda value: float(str(np.float32(value))))
             frame[name] = with_labels(column, labels.get(label_set, {}), notes)
+    frame.attrs[LABELS] = names
     return {"": frame}
 
 
@@ -89,6 +90,7 @@ def _read_with_pyreadstat(function: str, content: bytes, place: str, notes: list
         display = about.original_variable_types[name] or ""
         column = with_dates(frame[name], display, notes)
         frame[name] = with_labels(column, about.variable_value_labels.get(name, {}), notes)
+    frame.attrs[LABELS] = about.column_names_to_labels
     return {"": frame}
 
 

@@ -1,6 +1,6 @@
 """One measure's cells, each with its place and date."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -13,11 +13,11 @@ from curvecast.core.steps import Step
 from curvecast.core.text.messages import Text, join_few, msg
 from curvecast.data import limits
 from curvecast.data import vocabulary as words
+from curvecast.data.ambiguity import Answer
 from curvecast.data.delays.flags import Flag
-from curvecast.data.disease_names import DISEASE_COLUMN
 from curvecast.data.files.grid import Cells, Flags, Ints
 from curvecast.data.layout.fields import Field, Sheet
-from curvecast.data.layout.labels import Labels, combined, determines, distinct, lists_diseases
+from curvecast.data.layout.labels import Labels, are_twins, combined, distinct
 from curvecast.data.layout.timeline import Timeline
 
 #: A place and those it lies in, widest first; () where the file names none.
@@ -57,6 +57,7 @@ class Entries:
     populations: a population column's cells.
     dimensions: the headings of the streams' strata.
     separate: rows of one date are different people.
+    if_repeated, if_rivalled: other readings to offer, if rows share a date or the measure is unclear.
     """
 
     place: Text
@@ -76,11 +77,15 @@ class Entries:
     tally: bool
     decimal: str
     notes: tuple[Note, ...]
+    spare: Flags
+    settled: Mapping[str, str]
     flag: Flag | None = None
     starts: Floats | None = None
     dimensions: tuple[str, ...] = ()
     place_headings: tuple[str, ...] = ()
     separate: bool = False
+    if_repeated: tuple[Answer, ...] = ()
+    if_rivalled: tuple[Answer, ...] = ()
     naming: Naming = _UNLABELLED
 
     def take(self, chosen: Ints) -> Self:
@@ -88,6 +93,7 @@ class Entries:
             self,
             stream=self.stream[chosen],
             days=self.days[chosen],
+            spare=self.spare[chosen],
             versions=None if self.versions is None else self.versions[chosen],
             starts=None if self.starts is None else self.starts[chosen],
             rows=self.rows[chosen],
@@ -132,7 +138,8 @@ def entries_of(
         step=timeline.step,
         opens_week=timeline.opens_week,
         tally=False,
-        flag=timeline.flag,
+        spare=timeline.spare,
+        settled=timeline.settled,
         decimal=decimal,
         notes=(*timeline.notes, *_spelling_notes(labels)),
     )
@@ -165,19 +172,25 @@ def stacked(base: Entries, columns: dict[str, Field]) -> Entries:
     codes = np.concatenate([f.cells.codes + offsets[at] for at, f in enumerate(columns.values())])
     return replace(
         repeated,
-        streams=tuple(Stream((region,), stream.stratum) for region in columns for stream in base.streams),
+        streams=tuple(Stream((*s.path, region), s.stratum) for region in columns for s in base.streams),
         stream=repeated.stream + np.repeat(np.arange(len(columns)) * len(base.streams), height),
         values=Cells(texts, codes).renamed(texts),
         populations=None,
+        if_rivalled=(),
     )
 
 
 def by_measure(
-    base: Entries, values: Sequence[Field], labels: Sequence[Field], others: Sequence[Field] = ()
+    base: Entries,
+    values: Sequence[Field],
+    labels: Sequence[Field],
+    diseases: Collection[str],
+    others: Sequence[Field] = (),
 ) -> dict[str, Entries]:
     """Name each measure by its labels, and by its column where that says more than "value".
 
-    Among the `others` may be translations and codes of the labels.
+    `diseases` are the headings of the labels that name diseases. Among the `others` may be translations and
+    codes of the labels.
     """
     dated = np.isfinite(base.days)
     labels = [replace(f, cells=f.cells.renamed(" ".join(t.split()) for t in f.cells.texts)) for f in labels]
@@ -191,9 +204,9 @@ def by_measure(
         return {
             f.name: replace(base, values=f.cells, naming=Naming(f.name, said, "", context)) for f in values
         }
-    disease = next(filter(_names_disease, naming), None)
-    twins = [f for f in (*naming, *others) if disease and f is not disease and _are_twins(f, disease, dated)]
-    naming = [field for field in naming if not (field in twins and lists_diseases(field))]
+    disease = next((field for field in naming if field.name in diseases), None)
+    twins = [f for f in (*naming, *others) if disease and f is not disease and are_twins(f, disease, dated)]
+    naming = [field for field in naming if not (field in twins and field.name in diseases)]
     groups = pd.Series(dated).groupby(pd.factorize(combined([f.cells.codes for f in naming]))[0]).indices
     found = {}
     for chosen in (rows for rows in groups.values() if dated[rows].any()):
@@ -205,16 +218,3 @@ def by_measure(
             name = " ".join(dict.fromkeys(label if vague else [*label, field.name]))
             found[name] = replace(rows, values=field.cells.take(chosen), naming=how)
     return found
-
-
-def _names_disease(field: Field) -> bool:
-    """Return whether the labels are diseases.
-
-    Those such as "flu admissions" say what is counted too, and are measures like any other.
-    """
-    counted = sum(bool(words.role_of(text)) for text in field.cells.texts) > len(field.cells.texts) / 2
-    return bool(DISEASE_COLUMN.within(field.name)) or (lists_diseases(field) and not counted)
-
-
-def _are_twins(field: Field, other: Field, rows: Flags) -> bool:
-    return determines(field, other, rows) and determines(other, field, rows)

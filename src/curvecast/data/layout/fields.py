@@ -1,12 +1,13 @@
 """Columns with a name and a kind of content, and the folding of wide tables into long ones."""
 
+import dataclasses
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,13 +17,13 @@ from curvecast.core.text.messages import Text, msg, sentences
 from curvecast.data import limits
 from curvecast.data.cells.date_forms import date_form, month_named
 from curvecast.data.cells.dates import is_serial, parse_dates
-from curvecast.data.cells.numbers import parse_numbers, without_remark
+from curvecast.data.cells.numbers import parse_numbers
 from curvecast.data.files.grid import Cells, Ints
-from curvecast.data.layout.header import Content, HeadedTable, Header, content_of
+from curvecast.data.layout.header import Content, HeadedTable, Header, content_of, numbers_periods
 from curvecast.data.options import Reading
-from curvecast.data.vocabulary import DATE, describes_rows, is_calendar, plain, role_of
+from curvecast.data.vocabulary import DATE, describes_rows, plain, role_of
 
-_SAMPLE = 200
+_SAMPLE, _MOST_PERIODS = 200, 205
 _MOST_BESIDE_MONTHS = 24
 #: How months begin in most languages, whose full lists are slow to load.
 _LIKE_A_MONTH = re.compile("jan|f[eé][bv]|m[aä]r|a[pbv]r|ma[iy]|ju[nli]|se[pt]|o[ckut]t|nov", re.IGNORECASE)
@@ -61,8 +62,7 @@ class Field:
         """
         found: Counter[Content] = Counter()
         for text, times in Counter(self.sample).items():
-            content = content_of(text)
-            found[Content.NUMBER if content == Content.WORDS and without_remark(text) else content] += times
+            found[content_of(text)] += times
         numbers, dates, words = found[Content.NUMBER], found[Content.DATE], found[Content.WORDS]
         if dates and dates >= numbers and dates >= words * (0.1 if DATE.within(self.name) else 1):
             return Content.DATE
@@ -70,6 +70,39 @@ class Field:
         if numbers and numbers >= enough and not self.holds_identifiers:
             return Content.NUMBER
         return Content.WORDS if words else Content.BLANK
+
+    @cached_property
+    def whole_numbers(self) -> Ints:
+        """Return the numbers down the column, without runs of repeats, if nearly all are whole."""
+        texts = self.cells.texts
+        if len(texts) > _MOST_PERIODS:
+            return np.array([], dtype=int)
+        found = [re.fullmatch(r"(\d{1,4})(?:\.0?)?", text) for text in texts]
+        numbers = np.array([int(each[1]) if each else -1 for each in found])[self.cells.codes]
+        numbers = (
+            numbers[numbers >= 0] if (numbers >= 0).sum() > 0.8 * (~self.cells.blank).sum() else numbers[:0]
+        )
+        return np.asarray(numbers[np.diff(numbers, prepend=-1) != 0])
+
+    @property
+    def holds_years(self) -> bool:
+        """Return whether the numbers are years, by their values alone: nearly all follow one another."""
+        years = np.unique(self.whole_numbers)
+        in_range = len(years) and years[0] >= 1900 and years[-1] <= 2100
+        return bool(in_range and (np.diff(years) == 1).sum() >= 0.7 * (len(years) - 1))
+
+    @cached_property
+    def period_numbers(self) -> int:
+        """Return the highest number, if the numbers count periods of a year; or else 0.
+
+        They do if they go up or down by one from row to row, or if each is on as many rows as the next.
+        """
+        numbers = self.whole_numbers
+        if len(np.unique(numbers)) < 4 or numbers.max() > 53:
+            return 0
+        moves, times = np.diff(numbers), np.bincount(numbers)[1:]
+        even = times.min() > 3 and len(times) in (12, 52, 53) and times[:52].min() > 0.6 * times.max()
+        return int(numbers.max()) if even or max(np.mean(moves == 1), np.mean(moves == -1)) >= 0.7 else 0
 
     @property
     def is_label(self) -> bool:
@@ -101,6 +134,8 @@ class Sheet:
     fields: tuple[Field, ...]
     rows: Ints
     serial_shift: int = 0
+    #: The timelines that have been parsed, by the columns that they were made from.
+    timelines: dict[object, Any] = dataclasses.field(default_factory=dict, init=False)
 
     def find(self, name: str) -> Field | None:
         exact = [field for field in self.fields if field.name == name]
@@ -147,24 +182,32 @@ def label_fields(labels: Mapping[str, Sequence[str]], height: int) -> list[Field
     return [Field((name,), Cells(c.texts, np.repeat(c.codes, height))) for name, c in cells.items()]
 
 
-def long_sheet(table: HeadedTable) -> Sheet:
-    """Return the table's columns; where dates run across them, they are stacked under one column of dates."""
-    table = _months_numbered(_blocks_stacked(table))
-    dated = {at: found for at, header in enumerate(table.headers) if (found := _dated(header))}
-    others = [at for at in range(len(table.headers)) if at not in dated]
-    sheet = _sheet_of(table, others)
+def has_dates_across(table: HeadedTable) -> bool:
+    """Return whether two or more headings are dates."""
+    dated = _dated_headings(table.headers)
+    if len(dated) < 2 or not all(re.fullmatch(r"\d+(-\d\d?)?", table.headers[at][0]) for at in dated):
+        return len(dated) > 1
+    # Beside a column of dates, headings such as 36061 and 5-9 are codes and age groups.
+    others = _sheet_of(table, [at for at in range(len(table.headers)) if at not in dated]).fields
+    return not any(map(_has_full_dates, others)) and not any(
+        t.startswith(("0-", "00-")) for t, _ in dated.values()
+    )
+
+
+def long_sheet(table: HeadedTable, dates_across: bool = False) -> Sheet:
+    """Return the table's columns. With `dates_across`, those headed by dates are stacked into one."""
+    table = _blocks_stacked(table)
+    dated = _dated_headings(table.headers) if dates_across else {}
+    sheet = _sheet_of(table, [at for at in range(len(table.headers)) if at not in dated])
     if not dated:
         return sheet
     dates, measures = zip(*dated.values(), strict=True)
-    # Beside a column of dates, headings such as 36061 and 5-9 are codes and age groups.
-    vague = all(re.fullmatch(r"\d+(-\d\d?)?", text) for text in dates)
-    codes_not_dates = vague and (any(map(_has_full_dates, sheet.fields)) or any("0-" in t[:2] for t in dates))
-    if len(dated) < 2 or codes_not_dates:
-        return _sheet_of(table, range(len(table.headers)))
     # Other numbers beside the dates, such as a row's total, are not series of their own.
-    labels = [f for f in sheet.fields if f.is_label]
+    labels = [f for f in sheet.fields if f.is_label or f.period_numbers or f.holds_years]
     stacked = sheet.repeated(labels, len(dated))
-    added = label_fields({_period_name(dates[0]): dates, "measure": measures}, len(table.rows))
+    taken = {field.name for field in labels}
+    names = (name + " (2)" * (name in taken) for name in (_period_name(dates[0]), "measure"))
+    added = label_fields(dict(zip(names, (dates, measures), strict=True)), len(table.rows))
     values = Field((), Cells.of(table.texts, table.codes[:, list(dated)].T))
     return replace(stacked, fields=(*added, *stacked.fields, values))
 
@@ -180,19 +223,41 @@ def _blocks_stacked(table: HeadedTable) -> HeadedTable:
     return replace(table, headers=headers[:width], codes=codes[filled], rows=rows[filled])
 
 
-def _months_numbered(table: HeadedTable) -> HeadedTable:
-    """Number a run of headings such as Jan, Fev, Mar and Abr, though each alone is ambiguous."""
-    names = [header[0] if len(header) == 1 else "" for header in table.headers[:_MOST_BESIDE_MONTHS]]
-    if sum(bool(_LIKE_A_MONTH.match(name)) for name in names) < 2:
-        return table
-    months = {at: number for at, name in enumerate(names) if (number := month_named(name))}
+def _dated_headings(headers: Sequence[Header]) -> dict[int, tuple[str, str]]:
+    """Return the date in each heading that has one, and what else the heading says, by position."""
+    found = {at: dated for at, header in enumerate(headers) if (dated := _dated(header))}
+    run = _months_across(headers) or _years_across(headers) or _numbers_across(headers)
+    return run if len(run) > len(found) else found
+
+
+def _months_across(headers: Sequence[Header]) -> dict[int, tuple[str, str]]:
+    """Return a run of headings such as Jan, Fev, Mar and Abr, though each alone is ambiguous."""
+    names = [re.split("[_ ]", " ".join(header), maxsplit=1) for header in headers[:_MOST_BESIDE_MONTHS]]
+    if sum(bool(_LIKE_A_MONTH.match(name[0])) for name in names) < 2:
+        return {}
+    months = {at: number for at, name in enumerate(names) if (number := month_named(name[0]))}
     if len(months) < 4 or any((b - a) % 12 != 1 for a, b in pairwise(months.values())):
-        return table
-    headers = [
-        (f"{months[at]}月",) if at in months and not date_form(old[0]) else old
-        for at, old in enumerate(table.headers)
-    ]
-    return replace(table, headers=headers)
+        return {}
+    return {at: (f"{number}月", "".join(names[at][1:])) for at, number in months.items()}
+
+
+def _numbers_across(headers: Sequence[Header]) -> dict[int, tuple[str, str]]:
+    """Return a run of headings that number the months or weeks of a year, as 1 to 12 and 1 to 52 do."""
+    found = {
+        at: int(header[0]) for at, header in enumerate(headers) if re.fullmatch(r"\d\d?", " ".join(header))
+    }
+    if not numbers_periods(list(found.values())):
+        return {}
+    return {at: (f"{n}月" if len(found) == 12 else f"W{n:02}", "") for at, n in found.items()}
+
+
+def _years_across(headers: Sequence[Header]) -> dict[int, tuple[str, str]]:
+    """Return a run of headings that differ only in their year, such as Cases2001 and Cases2002."""
+    cuts = (re.fullmatch(r"(\D*)((?:19|20)\d\d)(\D*)", " ".join(header)) for header in headers)
+    found = {at: (cut[2], plain(cut[1] + cut[3])) for at, cut in enumerate(cuts) if cut}
+    years = Counter(rest for _, rest in set(found.values()))
+    found = {at: (year, rest * (rest != "x")) for at, (year, rest) in found.items() if years[rest] > 3}
+    return found if len(found) > len(headers) / 2 else {}
 
 
 def _sheet_of(table: HeadedTable, positions: Sequence[int]) -> Sheet:
@@ -206,15 +271,16 @@ def _sheet_of(table: HeadedTable, positions: Sequence[int]) -> Sheet:
         seen[header] += 1
         again = [f"({seen[header]})"] if seen[header] > 1 else []
         cells = Cells.of(table.texts, table.codes[:, at])
-        # A program that met a blank among years or weeks saves them all as 2024.0.
-        if all(re.fullmatch(r"(\d+\.0)?", text) for text in cells.texts) and is_calendar(" ".join(header)):
-            cells = cells.renamed(text.removesuffix(".0") for text in cells.texts)
         fields.append(Field((*header, *again), cells))
     return Sheet(table.place, table.title, tuple(fields), table.rows)
 
 
 def _dated(header: Header) -> tuple[str, str] | None:
     """Return the date in a heading, and what else the heading says."""
+    if len(header) > 1 and (year := re.fullmatch(r"((?:19|20)\d\d)年?", header[0])):
+        joined = (f"{year[1]}{gap}{header[1]}" for gap in ("-", "年"))
+        if whole := next((text for text in joined if (f := date_form(text)) and f.shape != "named"), None):
+            return whole, " ".join(header[2:])
     for at, part in enumerate(header):
         season = re.fullmatch(r"(\d{4})[-/–](\d{4})", part)
         if date_form(part) or is_serial(part) or (season and int(season[2]) == int(season[1]) + 1):

@@ -1,22 +1,23 @@
-"""Find the header and the body of the table in a grid, past titles, units and empty rows."""
+"""Cut a table out of a sheet, and give each of its columns a heading."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from enum import IntEnum
-from itertools import compress
+from itertools import pairwise
 
 import numpy as np
 
 from curvecast.core.errors import bad_input
 from curvecast.core.text.messages import Text
 from curvecast.data.cells.date_forms import date_form
-from curvecast.data.cells.dates import is_serial
-from curvecast.data.cells.numbers import is_missing, is_number
+from curvecast.data.cells.numbers import is_missing, is_number, without_remark
 from curvecast.data.files.grid import UNSAVED, Grid, Ints, Texts
-from curvecast.data.vocabulary import AMOUNT, CUMULATIVE, NEW, TOTAL, is_known
+from curvecast.data.options import TableReading
 
-_SAMPLE_ROWS, _SAMPLE_COLUMNS = 120, 40
-
+#: The heading of the column that holds the titles of a table's sections.
+SECTION = "section"
+_MOST_GAPS, _COMPARED, _SENTENCE = 500, 12, 30
 #: A column's headings, from the top row down.
 Header = tuple[str, ...]
 
@@ -47,99 +48,124 @@ def content_of(text: str) -> Content:
         return Content.NUMBER
     if is_missing(text):
         return Content.BLANK
-    return Content.DATE if date_form(text) else Content.WORDS
+    if date_form(text):
+        return Content.DATE
+    return Content.NUMBER if without_remark(text) else Content.WORDS
 
 
-def find_table(grid: Grid, place: Text) -> HeadedTable:
-    """Return the table in `grid`, without its titles, blank rows and repeats of its headings."""
-    rows = np.flatnonzero(grid.codes.any(axis=1))
-    codes = grid.codes[np.ix_(rows, np.flatnonzero(grid.codes.any(axis=0)))]
-    if not len(rows):
-        raise bad_input("{place} is empty.", place=place)
-    top = [list(row) for row in grid.texts[codes[:_SAMPLE_ROWS]]]
-    first, start = _heading_rows([row[:_SAMPLE_COLUMNS] for row in top])
-    headers, used = _headers(top[first:start], top[first - 1] if first else None, codes.shape[1])
-    title = " ".join(filter(None, (text for row in top[: first + used] for text in row)))
-    body = np.arange(start, len(rows))
-    for heading in codes[first:start]:
-        body = body[(codes[body] != heading).any(axis=1)]
-    if not len(body):
+def numbers_periods(numbers: Sequence[int]) -> bool:
+    """Return whether `numbers` go 1, 2, 3 and on, as far as the months do or far enough to be weeks."""
+    counted = list(numbers) == list(range(1, len(numbers) + 1))
+    return counted and 11 < len(numbers) < 54 and not 27 < len(numbers) < 32
+
+
+def blocks_of(grid: Grid) -> list[range]:
+    """Return the rows of each of the tables that are stacked in a sheet under different headings."""
+    filled = np.count_nonzero(grid.codes, axis=1)
+    full = np.flatnonzero(filled > 1)
+    after_gaps = np.flatnonzero(np.diff(full, prepend=-2) > 1)
+    heads, starts = list[int](), [0]
+    for at in after_gaps[:_MOST_GAPS].tolist():
+        rows = [list(map(content_of, row)) for row in grid.texts[grid.codes[full[at : at + 4], :_COMPARED]]]
+        if not _heads_numbers(rows):
+            continue
+        if heads and at > heads[-1] + 2 and (grid.codes[full[at]] != grid.codes[full[heads[-1]]]).any():
+            starts.append(int(full[at - 1]) + 1)
+        heads.append(at)
+    return [range(*ends) for ends in pairwise([*starts, len(filled)])]
+
+
+def _heads_numbers(rows: list[list[Content]]) -> bool:
+    """Return whether the first row has no numbers, and is words or dates over the figures of a later one."""
+    below = next((row for row in rows if Content.NUMBER in row), rows[0])
+    over = sum(top > under > Content.BLANK for top, under in zip(rows[0], below, strict=True))
+    return Content.NUMBER not in rows[0] and over > 1
+
+
+def rows_of(grid: Grid, table: TableReading, place: Text) -> range:
+    """Return the positions in `grid` of the table's block."""
+    blocks = blocks_of(grid) if table.block else [range(len(grid.codes))]
+    if table.block > len(blocks):
+        raise bad_input("{place} has no table number {n}. Check {--reading}.", place=place, n=table.block)
+    return blocks[table.block - 1]
+
+
+def cut_table(grid: Grid, table: TableReading, place: Text) -> HeadedTable:
+    """Return the rows that `table` names, without blank ones and repeats of the headings."""
+    block, numbers = rows_of(grid, table, place), table.header_rows or ()
+    codes = grid.codes[block.start : block.stop]
+    codes = codes[:, codes.any(axis=0)]
+    first = table.first_row or max(numbers, default=0) + 1
+    body = np.flatnonzero(codes[: table.last_row].any(axis=1))
+    above, body = body[body < min(numbers, default=first) - 1], body[body >= first - 1]
+    if not len(body) or max(numbers, default=0) > len(codes):
         raise bad_input("{place} has no rows of dates and counts.", place=place)
-    table = HeadedTable(place, title, headers, grid.texts, codes[body], rows[body] + 1)
+    for heading in codes[min(numbers, default=first) - 1 : first - 1]:
+        body = body[(codes[body] != heading).any(axis=1)]
+    if table.leave_out:
+        named = np.flatnonzero([text != "" and text in table.leave_out for text in grid.texts])
+        numbered = np.isin(body + 1, [each for each in table.leave_out if isinstance(each, int)])
+        body = body[~numbered & ~np.isin(codes[body], named).any(axis=1)]
+    body = body if table.last_row else body[: _before_notes(grid.texts, codes, body)]
+    over = list(grid.texts[codes[above[-1]]]) if len(above) else []
+    headers = headers_of([list(grid.texts[codes[n - 1]]) for n in numbers], over, codes.shape[1])
+    renamed = dict(table.headings)
+    names = (" ".join(header) or f"column {n}" for n, header in enumerate(headers, 1))
+    headers = [(renamed[name],) if name in renamed else old for name, old in zip(names, headers, strict=True)]
+    title = " ".join(filter(None, grid.texts[codes[above]].ravel()))
+    if block.start and not re.search(r"\d{4}", title):  # The year may be in the title of the whole sheet.
+        title = " ".join(filter(None, [title, *(grid.texts[r.max()] for r in grid.codes[:2] if _is_lone(r))]))
+    found = HeadedTable(place, title, headers, grid.texts, codes[body], body + block.start + 1)
+    if table.sections:
+        found = _with_sections(found, [int(row.max()) for row in codes[above] if _is_lone(row)])
+    if not len(found.rows):
+        raise bad_input("{place} has no rows of dates and counts.", place=place)
     if not grid.sheet:
-        _refuse_overflow(table)
-    return table
+        _refuse_overflow(found)
+    return found
 
 
-def _heading_rows(top: list[list[str]]) -> tuple[int, int]:
-    """Return the start and end of the rows that hold words where the rows below hold numbers and dates."""
-    contents = np.array([[content_of(text) for text in row] for row in top])
-    _mark_numeric_dates(top, contents)
-    numbers, dates = (contents == Content.NUMBER).sum(axis=0), (contents == Content.DATE).sum(axis=0)
-    filled = contents != Content.BLANK
-    typed = filled & (numbers + dates >= np.maximum(0.3 * filled.sum(axis=0), 1))
-    agrees = contents == np.where(dates > numbers, Content.DATE, Content.NUMBER)
-    hits, misses = (typed & agrees).sum(axis=1), (typed & ~agrees).sum(axis=1)
-    named = np.array([any(map(is_known, np.array(top[at])[odd])) for at, odd in enumerate(typed & ~agrees)])
-    wordy = (misses > hits) | (named & (np.cumsum(hits > 0) <= 1))
-    data = (hits > misses) & ~wordy
-    if not data.any():
-        return 0, 1
-    early = wordy & (np.cumsum(data) < data.sum() / 2)
-    if not early.any():
-        return 0, 0
-    first = int(np.argmax((hits + misses) * early))
-    start = first + int(np.argmax(data[first:]))
-    return first, first + int(np.flatnonzero(wordy[first:start])[-1]) + 1
+def _before_notes(texts: Texts, codes: Ints, body: Ints) -> int:
+    """Return how many rows come before the notes under a table, which have sentences and no figures."""
+    end, has_sentence = len(body), False
+    while end:
+        row = list(filter(None, texts[codes[body[end - 1]]]))
+        if (len(row) > 3 and max(map(len, row)) < 2 * _SENTENCE) or {Content.NUMBER, Content.DATE} & set(
+            map(content_of, row)
+        ):
+            break
+        end, has_sentence = end - 1, has_sentence or max(map(len, row)) > _SENTENCE
+    return end if has_sentence and end else len(body)
 
 
-def _mark_numeric_dates(top: list[list[str]], contents: Ints) -> None:
-    """Mark years, serials or 20220304 as dates where they run across the first row with numbers."""
-    numeric = contents == Content.NUMBER
-    row = int(np.argmax(numeric.sum(axis=1) >= 2))
-    texts = [text for text, number in zip(top[row], numeric[row], strict=True) if number]
-    if len(texts) < 2 or Content.DATE in contents[row]:
-        return
-    if all(text.isdecimal() and (date_form(text) or is_serial(text)) for text in texts):
-        gaps = np.abs(np.diff([int(text) for text in texts]))
-        if np.median(gaps) in (1, 7) or (len(texts) > 3 and 28 <= np.median(gaps) <= 31):
-            contents[row, numeric[row]] = Content.DATE
+def _is_lone(row: Ints) -> bool:
+    return bool(np.count_nonzero(row) == 1)
 
 
-def _headers(block: list[list[str]], above: list[str] | None, width: int) -> tuple[list[Header], int]:
-    """Return the headers and their place in `block`: one row that names every column, or else two."""
-    if not block:
-        return [()] * width, 0
-    named = [any(texts) for texts in zip(*block, strict=True)]
-    enough = [at for at, row in enumerate(block) if _stands_alone(list(compress(row, named)))]
-    if enough:
-        best = max(enough, key=lambda at: (sum(map(is_known, block[at][:_SAMPLE_COLUMNS])), at))
-        merged_down = _beside(block[best - 1] if best else above, width)
-        return [_parts(text or over) for text, over in zip(block[best], merged_down, strict=True)], best
-    if len(block) == 1 and not (above and any(above[1:])):
-        return [_parts(text) for text in block[0]], 0
-    upper, lower = block[-2:] if len(block) > 1 else (above or [], block[0])
-    spanning, headers = "", []
-    for over, text in zip(upper, lower, strict=True):
-        spanning = over or (spanning if text else "")
-        headers.append(tuple(dict.fromkeys((*_parts(spanning), *_parts(text)))))
-    return headers, max(len(block) - 2, 0)
+def _with_sections(table: HeadedTable, titles: list[int]) -> HeadedTable:
+    """Move the rows of one cell into a column. The first section may have one of the `titles` above it."""
+    lone = np.count_nonzero(table.codes, axis=1) == 1
+    marks = np.append(titles[-1:] or [0], table.codes.max(axis=1))
+    sections = marks[np.maximum.accumulate(np.where(lone, np.arange(1, len(lone) + 1), 0))]
+    codes = np.column_stack([sections, table.codes])[~lone]
+    return replace(table, headers=[(SECTION,), *table.headers], codes=codes, rows=table.rows[~lone])
 
 
-def _beside(upper: list[str] | None, width: int) -> list[str]:
-    """Return the headings that are merged down from the row above, unless that row is a title."""
-    return upper if upper and sum(map(bool, upper)) > 1 else [""] * width
+def headers_of(rows: list[list[str]], above: list[str], width: int) -> list[Header]:
+    """Return each column's headings.
 
-
-def _parts(text: str) -> Header:
-    return (" ".join(text.split()),) if text else ()
-
-
-def _stands_alone(row: list[str]) -> bool:
-    names = row[1:] if len(row) > 1 else row
-    partial = not all(AMOUNT.without(TOTAL.without(CUMULATIVE.without(NEW.without(text)))) for text in names)
-    annotated = any(re.match(r"[#(\[（]\w", text) for text in names)
-    return all(names) and len(set(names)) == len(names) and not annotated and (bool(row[0]) or not partial)
+    A heading of an upper row spans the blanks to its right. A single row takes the headings that it lacks
+    from the row `above`, where they are merged down, unless that row is a title.
+    """
+    if len(rows) == 1 and sum(map(bool, above)) > 1:
+        rows = [[text or over for text, over in zip(rows[0], above, strict=True)]]
+    spanning, headers = [""] * len(rows), list[Header]()
+    for at in range(width):
+        spanning = [
+            row[at] or (left if rows[-1][at] else "") for row, left in zip(rows, spanning, strict=True)
+        ]
+        headers.append(tuple(dict.fromkeys(" ".join(text.split()) for text in spanning if text)))
+    return headers
 
 
 def _refuse_overflow(table: HeadedTable) -> None:

@@ -11,62 +11,19 @@ from curvecast.core.notes import Note
 from curvecast.core.text.messages import msg
 from curvecast.data import vocabulary as words
 from curvecast.data.delays.two_dates import settled_dates
-from curvecast.data.disease_names import DIAGNOSIS, DISEASE, DISEASE_COLUMN
 from curvecast.data.files.grid import Cells, Flags, Ints
 from curvecast.data.layout.entries import Entries, by_measure, entries_of
 from curvecast.data.layout.fields import Field, Sheet
-from curvecast.data.layout.header import Content
-from curvecast.data.layout.labels import Labels, combined, tells_diseases_apart
+from curvecast.data.layout.labels import Labels, combined
 from curvecast.data.layout.timeline import Timeline
-from curvecast.data.options import Reading
 
-#: Yes, no, and the usual codes for not applicable and not known.
-_ANSWERS = frozenset({"", "0", "1", "2", "9", "97", "98", "99"})
 _RESULT = words.Words(r"(?:(?:test|lab|pcr|final)_)*(?:results?|resultado)", "(?:检测|检验)?结果")
 _NEGATIVE = words.Words(r"neg(?:ati[vf]\w?)? not_detected", "[阴陰]性")
 
 
-def is_line_list(sheet: Sheet, values: Sequence[Field], key: Ints, dated: Flags, reading: Reading) -> bool:
-    """Return whether each row is a person: no column counts people, and rows share dates or are personal."""
-    serials = [f for f in values if words.ONE_CASE.are(f.name) and _numbers_rows(f)]
-    numbered = bool(serials) or any(
-        (words.IDENTIFIER.within(f.name) or f.holds_identifiers) and len(f.cells.texts) > 0.8 * len(key)
-        for f in sheet.fields
-    )
-    sizes = np.bincount(key[dated])
-    sizes = sizes[sizes > 0]
-    uneven = sizes.max() > 1 and np.bincount(sizes).max() < 0.8 * len(sizes)
-    personal = any(words.PERSONAL.within(field.name) for field in sheet.fields)
-    if numbered and uneven:
-        values = [f for f in values if f not in serials and not _describes_a_person(f, personal)]
-    if any(not f.header or words.role_of(f.name) or words.AMOUNT.are(f.name) for f in values):
-        return False
-    if sheet.find(reading.target or "") in values:
-        return False
-    if values:
-        return bool(uneven and (personal or numbered) and not any(words.kind_of(f.name) for f in values))
-    unreadable = any(words.names_counts(f.name) and f.content != Content.DATE for f in sheet.fields)
-    return bool((personal or numbered) and (uneven or not unreadable)) or bool(uneven and not unreadable)
-
-
-def _numbers_rows(field: Field) -> bool:
-    """Return whether each row has its own whole number, and most are one more than another's."""
-    numbers = np.sort([int(text) for text in field.cells.texts if text.isdecimal() and len(text) < 18])
-    return len(numbers) == len(field.cells) > 2 and np.mean(np.diff(numbers) == 1) > 0.6
-
-
-def _describes_a_person(field: Field, personal: bool) -> bool:
-    """Return whether a column of numbers describes a person, and is not a count.
-
-    Yes-or-no columns do, and so do days in hospital and doses beside an age or sex.
-    """
-    yes_or_no = {"0", "1", ""} >= set(field.cells.texts)
-    coded = personal and _ANSWERS.issuperset(field.cells.texts) and not words.names_counts(field.name)
-    incidental = personal and words.role_of(field.name) not in ("cases", "deaths", None)
-    return bool(field.header) and (yes_or_no or coded or incidental)
-
-
-def read_line_list(sheet: Sheet, timeline: Timeline, labels: Labels) -> dict[str, Entries]:
+def read_line_list(
+    sheet: Sheet, timeline: Timeline, labels: Labels, statuses: Sequence[Field]
+) -> dict[str, Entries]:
     """Return the cases of a line list.
 
     Rows that are the same in every cell, case number included, count once.
@@ -78,28 +35,19 @@ def read_line_list(sheet: Sheet, timeline: Timeline, labels: Labels) -> dict[str
     numbers = (f for f in sheet.fields if words.IDENTIFIER.within(f.name))
     numbered = any(len(field.cells.texts) > 0.8 * len(sheet.rows) for field in numbers)
     repeats = pd.Series(combined([field.cells.codes for field in sheet.fields])).duplicated().to_numpy()
-    ruled_out, warnings = _ruled_out(sheet)
+    ruled_out, warnings = _ruled_out(sheet, statuses)
     keep = np.flatnonzero(~_footnotes(sheet, timeline) & ~(repeats & numbered) & ~ruled_out)
     ones = Field((), Cells(np.array(["1"], dtype=object), np.zeros(len(sheet.rows), np.int32)))
     text = msg("Each row is read as one case, and the cases are counted by date.")
     if twice := int((repeats & numbered).sum()):
         said = msg("Rows that repeat another in every cell count once: {n} in all.", n=twice)
         warnings.append(Note("reading", "duplicates", said))
-    measures = [f for f in labels.measures if DISEASE_COLUMN.are(f.name) and _holds_diseases(f)]
-    diagnoses = (f for f in sheet.fields if DIAGNOSIS.are(f.name))
-    measures = measures or [f for f in diagnoses if tells_diseases_apart(f, np.isfinite(timeline.days))][:1]
     warnings += _negative_results(sheet, keep)
     notes = (*base.notes, Note("reading", "line_list", text), *warnings)
     base = replace(base, tally=True, starts=None, notes=notes).take(keep)
-    return by_measure(base, [ones.take(keep)], [field.take(keep) for field in measures])
-
-
-def _holds_diseases(field: Field) -> bool:
-    """Return whether a column names diseases.
-
-    A patient's "condition" may do so, or else be stable or critical.
-    """
-    return not words.plain(field.name).startswith("condition") or any(map(DISEASE.within, field.sample))
+    return by_measure(
+        base, [ones.take(keep)], [f.take(keep) for f in labels.measures], [f.name for f in labels.measures]
+    )
 
 
 def _footnotes(sheet: Sheet, timeline: Timeline) -> Flags:
@@ -114,9 +62,9 @@ def _footnotes(sheet: Sheet, timeline: Timeline) -> Flags:
     return np.asarray(lone)
 
 
-def _ruled_out(sheet: Sheet) -> tuple[Flags, list[Note]]:
+def _ruled_out(sheet: Sheet, statuses: Sequence[Field]) -> tuple[Flags, list[Note]]:
     """Return the rows whose status says that they turned out not to be cases."""
-    for field in (f for f in sheet.fields if words.STATUS.within(f.name)):
+    for field in statuses:
         rows = np.array([words.RULED_OUT.are(text) for text in field.cells.texts])[field.cells.codes]
         if rows.any() and not rows.all():
             text = msg(

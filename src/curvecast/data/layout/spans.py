@@ -16,20 +16,24 @@ from curvecast.data.options import Reading
 _USUAL_LENGTHS = (7, 14, 28, 29, 30, 31, 90, 91, 92, 365, 366)
 
 
-def period_of(
-    field: Field, days: Floats, dated: Sequence[Field], reading: Reading
-) -> tuple[Floats, Floats, Field] | None:
-    """Return each row's first and last day, and the column of the last, if `field` gives either or both."""
-    if field.sample and range_halves(field.sample[0]):
-        starts = [(range_halves(text) or [""])[0] for text in field.cells.texts]
-        first = _days(starts, field, reading)
-        return (first, days, field) if _are_periods(first, days, named=True) else None
-    for other in (other for other in dated if other is not field and field in dated):
-        theirs = _days(list(other.cells.texts), other, reading)
-        for start, first, end, last in ((field, days, other, theirs), (other, theirs, field, days)):
-            named = bool(words.STARTING.within(start.name) and words.ENDING.within(end.name))
-            if _are_periods(first, last, named):
-                return _after_the_last(first, last), last, end
+def first_days(field: Field, days: Floats, start: Field | None, reading: Reading) -> Floats | None:
+    """Return each row's first day, from the column `start`, or from `field` if that holds ranges."""
+    if start:
+        return _after_the_last(_days(list(start.cells.texts), start, reading), days)
+    if not any(map(range_halves, field.sample[:1])):
+        return None
+    first = _days([(range_halves(text) or [""])[0] for text in field.cells.texts], field, reading)
+    return _after_the_last(first, days) if _are_periods(first, days, named=True) else None
+
+
+def period_bounds(field: Field, dated: Sequence[Field], reading: Reading) -> tuple[Field, Field] | None:
+    """Return the columns of each period's first and last day, if `field` is one of such a pair."""
+    others = [other for other in dated if other is not field]
+    days = {each: _days(list(each.cells.texts), each, reading) for each in (field, *others) if others}
+    for start, end in (pair for other in others for pair in ((field, other), (other, field))):
+        named = bool(words.STARTING.within(start.name) and words.ENDING.within(end.name))
+        if _are_periods(days[start], days[end], named):
+            return start, end
     return None
 
 

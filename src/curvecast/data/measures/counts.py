@@ -14,7 +14,9 @@ from curvecast.core.errors import bad_input
 from curvecast.core.notes import Note
 from curvecast.core.series import Series
 from curvecast.core.steps import shift
-from curvecast.core.text.messages import join_few, msg
+from curvecast.core.text.formats import day
+from curvecast.core.text.messages import join_few, msg, msgid
+from curvecast.data.files.grid import Flags
 from curvecast.data.layout.measures import Measure
 from curvecast.data.lazy import LazyMapping
 from curvecast.data.measures.kinds import decide_kind, kind_note
@@ -34,6 +36,10 @@ from curvecast.data.vocabulary import RATE, is_total
 
 #: A count of at least this many is not followed by a true zero.
 _MANY = 20
+#: A missing count is mentioned if it is likely to be this many, and spoils a sum at this share of the rest.
+_FEW, _LACKING = 5, 0.2
+_SUM_UNKNOWN = msgid("The sum is left unknown on {dates}, as there is no count for {parts}.")
+_SUM_TOO_LOW = msgid("The sum may be too low on {dates}, as there is no count for {parts}.")
 
 
 @dataclass(frozen=True)
@@ -121,11 +127,20 @@ def interpret(
         kind, note = decide_kind(measure.name, measure.caption, siblings, seen, whole, array.step)
         notes.append(note)
     if kind == "new":
+        if any(part.spare.any() for part in measure.parts):
+            array = build_count_array(measure, reading, new=True)
+        if not given and np.mean(array.records.value % 1 != 0) > 0.5:
+            text = msg(
+                "“{name}” is read as counts, which are added up, but most have fractions. If they are rates, "
+                "give {--kind:rate}.",
+                name=measure.name,
+            )
+            notes.append(Note("warning", "fractions", text))
         array = with_periods(array, reading, measure.parts[0].place)
     else:
         step = step_despite_last(array.records.day.to_numpy(int), array.step, kind != "cumulative")
         array = array if step == array.step else build_count_array(measure, reading, step=step)
-    rate = kind == "rate" or (not given and bool(RATE.within(measure.caption)))
+    rate = kind == "rate" or (given in (None, "cumulative") and bool(RATE.within(measure.caption)))
     hierarchy = arrange(array, kind, rate)
     return Counts(measure.name, array, hierarchy, kind, (*notes, *array.notes, *hierarchy.notes), rate)
 
@@ -183,10 +198,13 @@ class _Snapshot:
         rows = self._matrix[streams]
         weights = counts.weights(name, view.populations) if counts.is_rate and len(rows) > 1 else None
         values = add_up(rows, carry=counts.kind != "new") if weights is None else _mean(rows, weights)
+        lacking = counts.kind == "new" and weights is None and not counts.array.sparse
+        gaps, unknown = _gaps(rows if lacking else rows[:0], values)
+        values[unknown] = np.nan
         first = int(np.isfinite(values).argmax())
         start = shift(counts.array.start, counts.array.step, first)
         written = Series(name, counts.name, start, values[first:], counts.array.step, counts.kind)
-        marked = counts.kind == "new" and counts.array.unreported.issuperset(streams)
+        marked = counts.kind == "new" and (counts.array.unreported.issuperset(streams) or unknown.any())
         repairs = view.repairs - {"gaps"} if marked else view.repairs
         whole, events = clean(written, repairs, view.backlogs.get(name), counts.array.sparse)
         zeroed = np.isfinite(values) & np.isnan(self._written[streams]).all(axis=0)
@@ -203,10 +221,37 @@ class _Snapshot:
         notes = notes_of((event for event in events if event.at >= cut), name, written.date_at)
         if counts.kind == "new" and len(rows) > 1 and not counts.array.sparse:
             notes += _incomplete_sum(rows, series)
+        notes += self._gap_notes(name, streams, gaps, unknown)
         if weights is not None:
             text = msg("The rate is the population-weighted mean of the rates of the regions within it.")
             notes += (Note("reading", "weighted", text, name),)
         return replace(series, population=view.populations.get(name), notes=notes)
+
+    def _gap_notes(self, name: str, streams: list[int], gaps: Flags, unknown: Flags) -> tuple[Note, ...]:
+        """Warn of the dates on which a sum lacks parts, and is either `unknown` or too low."""
+        array, notes = self.counts.array, []
+        for slots, template in ((unknown, _SUM_UNKNOWN), (gaps.any(axis=0) & ~unknown, _SUM_TOO_LOW)):
+            dates = [shift(array.start, array.step, at) for at in np.flatnonzero(slots).tolist()]
+            if dates := [each for each in dates if each >= (self.view.since or date.min)]:
+                parts = (array.streams[streams[at]] for at in np.flatnonzero(gaps[:, slots].any(axis=1)))
+                names = dict.fromkeys(" ".join((*part.path[-1:], *part.stratum)) for part in parts)
+                text = msg(template, parts=join_few(names, 4), dates=join_few(map(day, dates), 4))
+                notes.append(Note("warning", "missing_parts", text, name, dates[-1]))
+        return tuple(notes)
+
+
+def _gaps(rows: Floats, summed: Floats) -> tuple[Flags, Flags]:
+    """Return where a part of a sum has no count between two that matter, and the dates that lack too much.
+
+    A part that often goes unreported, as at weekends, catches up later, so the sum of the others stands.
+    """
+    gaps, likely = np.isnan(rows) & np.isfinite(summed), np.zeros(rows.shape)
+    if (some := gaps.any(axis=1)).any():
+        table = pd.DataFrame(rows[some].T)
+        likely[some] = np.nan_to_num(np.minimum(table.ffill().to_numpy(), table.bfill().to_numpy()).T)
+    gaps &= likely >= _FEW
+    seldom = gaps.sum(axis=1) <= max(2, 0.1 * gaps.shape[1])
+    return gaps, (gaps & (likely > _LACKING * summed))[seldom].any(axis=0)
 
 
 def _partly_reported(partial: Floats, values: Floats) -> list[RepairEvent]:

@@ -1,15 +1,18 @@
-"""Stop where the choice of measure would be a guess that matters, and list what there is to choose from."""
+"""Ask where a file can be read in several ways, and offer only the answers that have been tried and work."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from curvecast.core.choices import Kind
 from curvecast.core.errors import CurvecastError
 from curvecast.core.text.formats import day, number
-from curvecast.core.text.messages import Text, join_few, msg
+from curvecast.core.text.messages import Text, join, join_few, msg, option_name, sentences
+from curvecast.data.ambiguity import Ambiguity, Answer
 from curvecast.data.layout.measures import Measure
 from curvecast.data.measures.counts import Counts, View, interpret
 from curvecast.data.measures.ranking import are_different_things
@@ -18,12 +21,15 @@ from curvecast.data.records.subtotals import subtotals
 
 #: Measures within this factor of each other give much the same answer.
 _ALIKE = 1.25
-_MOST_LISTED = 20
+_MOST_LISTED, _MOST_TRIED = 20, 64
+#: An answer may settle this many questions at once.
+_DEEPEST = 2
 
 
 class ChoiceNeeded(CurvecastError):
-    """The file holds several measures, and only the user can say which is meant. `targets` name them."""
+    """A question that only the user can answer. `choices` has the options that each answer gives."""
 
+    #: All the file's measures, with those on offer first, if the question is which one is meant.
     targets: tuple[str, ...] = ()
 
 
@@ -31,11 +37,69 @@ class ChoiceNeeded(CurvecastError):
 class _Summary:
     """One measure's dates and `size`, which is a total, or the latest value of a stock or rate."""
 
-    measure: Measure
     kind: Kind
     size: float
     first: date
     last: date
+
+
+def question(ambiguity: Ambiguity, reading: Reading, attempt: Callable[[Reading], Counts]) -> CurvecastError:
+    """Return the question for an `ambiguity`, with a line for each answer that passes the `attempt`."""
+    found = list(islice(_passing(ambiguity.answers, reading, attempt, _DEEPEST), _MOST_TRIED))
+    if not found:
+        return CurvecastError(ambiguity.message)
+    if ambiguity.targets:  # The plainest answers come first, and then the largest.
+        found.sort(key=lambda each: (len(each[0]), -each[1].size))
+    lines = [_line(*each) for each in found[:_MOST_LISTED]]
+    names = dict.fromkeys(answer["target"] for answer, _ in found[_MOST_LISTED:] if "target" in answer)
+    untried = ["…"] * (len(ambiguity.answers) > _MOST_TRIED)
+    lines += [msg("Others: {names}.", names=join([*names, *untried]))] if names else []
+    text = sentences(ambiguity.problem, msg("Choose one:"))
+    for line in lines:
+        text = msg("{above}{gap}{line}", above=text, gap="\n  ", line=line)
+    error = ChoiceNeeded(text)
+    error.targets = ambiguity.targets
+    error.choices = tuple(dict(answer) for answer, _ in found)
+    return error
+
+
+def _passing(
+    answers: Sequence[Answer], reading: Reading, attempt: Callable[[Reading], Counts], depth: int
+) -> Iterator[tuple[Answer, _Summary]]:
+    """Yield the answers that give a series. One that leads to another question answers that too."""
+    for answer in answers[:_MOST_TRIED]:
+        options: dict[str, Any] = dict(answer)
+        if "where" in answer:
+            options["where"] = (*reading.where, tuple(answer["where"].split("=", 1)))
+        if "region" in answer:
+            if reading.regions:
+                continue
+            options["regions"] = tuple(options.pop("region"))
+        answered = replace(reading, **options)
+        try:
+            counts = attempt(answered)
+        except Ambiguity as further:
+            new = [each for each in further.answers if depth > 1 and answer.keys().isdisjoint(each)]
+            for more, summary in _passing(new[:3], answered, attempt, depth - 1):
+                yield {**answer, **more}, summary
+        except CurvecastError:
+            continue
+        else:
+            if (own := _summary(counts, answered)) and (own.first < own.last or "target" in answer):
+                yield answer, own
+
+
+def _line(answer: Answer, summary: _Summary) -> Text:
+    options: Text = ""
+    for name, value in ((n, v) for n, given in answer.items() for v in (given if n == "region" else [given])):
+        option = option_name(
+            name, value if name in ("kind", "duplicates", "weeks", "encoding") else f'"{value}"'
+        )
+        options = msg("{above}{gap}{line}", above=options, gap=" " if options else "", line=option)
+    facts = {"size": number(summary.size), "first": day(summary.first), "last": day(summary.last)}
+    if summary.kind in ("active", "rate"):
+        return msg("{options}: latest {size}, from {first} to {last}", options=options, **facts)
+    return msg("{options}: {size} in all, from {first} to {last}", options=options, **facts)
 
 
 def choose_among(
@@ -46,31 +110,36 @@ def choose_among(
 ) -> Measure:
     """Return the one of `rivals` that is the sum of the others, or the first if they differ little.
 
-    Otherwise raise `ChoiceNeeded`, with a line for each. `option` gives the target that picks a measure.
+    Otherwise raise an `Ambiguity`. `option` gives the target that picks a measure.
     """
     distinct = are_different_things(rivals)
     if not distinct and (whole := _sum_of_others(rivals, measures, reading)):
         return whole
-    found = [summary for each in rivals[: 3 * _MOST_LISTED] if (summary := _summary(each, measures, reading))]
-    sizes = [each.size for each in found]
-    if len(found) < 2 or (not distinct and max(sizes) <= _ALIKE * min(sizes)):
-        return found[0].measure if found else rivals[0]
-    listed = sorted(found, key=lambda each: -each.size)[:_MOST_LISTED]
-    lines = [_line(each, option(each.measure)) for each in listed]
-    if rest := [option(each) for each in rivals if all(each is not one.measure for one in listed)]:
-        lines.append(msg("Others: {names}.", names=join_few(rest, 3 * _MOST_LISTED)))
-    place = rivals[0].parts[0].place
-    text = msg("{place} has several measures that could be meant. Choose one:", place=place)
-    for line in lines:
-        text = msg("{above}{gap}{line}", above=text, gap="\n  ", line=line)
-    error = ChoiceNeeded(text)
-    error.targets = tuple(dict.fromkeys([*(each.measure.name for each in listed), *measures]))
+    sizes: dict[Measure, float] = {}
+    for each in rivals[:_MOST_TRIED]:
+        counts = _interpreted(each, measures, reading)
+        if summary := counts and _summary(counts, reading):
+            sizes[each] = summary.size
+        if len(sizes) > 1 and (distinct or max(sizes.values()) > _ALIKE * min(sizes.values())):
+            break
+    else:
+        if not distinct or not sizes:
+            return next(iter(sizes), rivals[0])
+    names = list(map(option, rivals))
+    problem = msg("{place} has several measures that could be meant.", place=rivals[0].parts[0].place)
+    remedy = msg("Give {--target} one of these: {names}.", names=join_few(names, _MOST_LISTED))
+    error = Ambiguity(
+        problem, [*rivals[0].parts[0].if_rivalled, *({"target": name} for name in names)], remedy
+    )
+    error.targets = tuple(dict.fromkeys([*(each.name for each in rivals), *measures]))
     raise error
 
 
 def _interpreted(measure: Measure, measures: Mapping[str, Measure], reading: Reading) -> Counts | None:
     try:
         return interpret(measure, measures, reading, reading.kind)
+    except Ambiguity:  # Its kind is open, which is no reason to pass it over.
+        return None if reading.kind else _interpreted(measure, measures, replace(reading, kind="active"))
     except CurvecastError:
         return None
 
@@ -91,13 +160,11 @@ def _sum_of_others(
     return measures[found[largest].name] if largest in subtotals(sizes, rows.__getitem__) else None
 
 
-def _summary(measure: Measure, measures: Mapping[str, Measure], reading: Reading) -> _Summary | None:
+def _summary(counts: Counts, reading: Reading) -> _Summary | None:
     """Return a summary of the regions asked for, or else of the whole file.
 
     A rate's is of its first region.
     """
-    if (counts := _interpreted(measure, measures, reading)) is None:
-        return None
     hierarchy, every = counts.hierarchy, counts.series(View(reading.until, since=reading.since))
     try:
         names = [hierarchy.find(name) for name in reading.regions] or [hierarchy.whole]
@@ -109,12 +176,4 @@ def _summary(measure: Measure, measures: Mapping[str, Measure], reading: Reading
         return None
     sizes = [s.values[np.isfinite(s.values)][-1] if s.is_level else s.totals[-1] for s in found]
     size = float(sizes[0] if counts.is_rate else sum(sizes))
-    return _Summary(measure, counts.kind, size, min(s.start for s in found), max(s.end for s in found))
-
-
-def _line(summary: _Summary, option: str) -> Text:
-    first, last = day(summary.first), day(summary.last)
-    facts = {"name": option, "size": number(summary.size), "first": first, "last": last}
-    if summary.kind in ("active", "rate"):
-        return msg('{--target:"{name}"}: latest {size}, from {first} to {last}', **facts)
-    return msg('{--target:"{name}"}: {size} in all, from {first} to {last}', **facts)
+    return _Summary(counts.kind, size, min(s.start for s in found), max(s.end for s in found))

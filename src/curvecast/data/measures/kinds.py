@@ -8,11 +8,11 @@ import numpy as np
 
 from curvecast.core.arrays import Floats
 from curvecast.core.choices import Kind
-from curvecast.core.errors import bad_input
 from curvecast.core.notes import Note
 from curvecast.core.steps import DAYS, Step
-from curvecast.core.text.messages import msg, msgid
+from curvecast.core.text.messages import Text, msg, msgid
 from curvecast.data import vocabulary as words
+from curvecast.data.ambiguity import Ambiguity
 
 #: "short" rises too briefly or too steeply to tell a running total from a growing outbreak.
 #: "stalled" stands at exactly the same figure on most dates, as new counts hardly ever do.
@@ -20,6 +20,8 @@ Shape = Literal["flat", "stalled", "short", "rising", "mostly rising", "wavy"]
 
 _STREAMS_JUDGED = 25
 _FORTNIGHT = 14
+#: No stock of patients rises for this many dates.
+_LONGEST_RISE = 90
 #: Words that name a rate as often as a count.
 _OFTEN_RATE = words.Words("incidence ili prevalence")
 #: People in care, who may have been counted on arrival or while they stayed.
@@ -39,7 +41,8 @@ _SAID: dict[Kind, str] = {
         "“{name}” is read as new counts. If it is not, give {--kind:cumulative} or {--kind:active}."
     ),
     "cumulative": msgid(
-        "“{name}” is read as a running total, and turned into new counts. If it is not, give {--kind:new}."
+        "“{name}” is read as a running total, and turned into new counts. If it is not, give {--kind:new}, "
+        "or {--kind:active} for a stock such as occupied beds."
     ),
     "active": msgid(
         "“{name}” is read as the number of people in that state at the time. If it is not, give {--kind}."
@@ -62,10 +65,8 @@ def decide_kind(
         if named or shape != "rising":
             return "rate", kind_note("rate", name, uncertain=not named and not _OFTEN_RATE.within(caption))
     if stated == "cumulative" and shape == "wavy":
-        raise bad_input(
-            "“{name}” is named as a running total, but keeps falling. Say what it is with {--kind}.",
-            name=name,
-        )
+        problem = msg("“{name}” is named as a running total, but keeps falling.", name=name)
+        raise _which_kind(problem, "new", "active", "cumulative")
     if stated:
         uncertain = stated == "new" and shape == "rising" and _moves(seen) > 30
         return stated, kind_note(stated, name, uncertain)
@@ -75,15 +76,25 @@ def decide_kind(
     kind, uncertain = _by_shape(shape, leaning, seen, step)
     if kind == "new" and _stays_in_care(caption, seen, step):
         return "active", kind_note("active", name, uncertain=True)
+    if kind == "cumulative" and not leaning and _is_in_care(caption) and seen.shape[1] < _LONGEST_RISE:
+        problem = msg("“{name}” keeps rising, as both occupied beds and a running total may.", name=name)
+        raise _which_kind(problem, "active", "cumulative", "new")
     if uncertain and seen.shape != whole.shape:
         later = _shape(whole)
         if (kind, later) in (("cumulative", "wavy"), ("new", "rising")):
-            raise bad_input(
-                "Up to {--until}, “{name}” could be new counts or a running total. Give {--kind:new} or "
-                "{--kind:cumulative}.",
-                name=name,
-            )
+            problem = msg("Up to {--until}, “{name}” could be new counts or a running total.", name=name)
+            raise _which_kind(problem, "new", "cumulative")
     return kind, kind_note(kind, name, uncertain or (kind == "new" and _may_be_stock(caption, seen)))
+
+
+def _which_kind(problem: Text, *kinds: Kind) -> Ambiguity:
+    return Ambiguity(problem, [{"kind": kind} for kind in kinds], msg("Say what it is with {--kind}."))
+
+
+def _is_in_care(caption: str) -> bool:
+    return bool(
+        words.INTENSIVE_CARE.within(caption) or _IN_CARE.within(caption)
+    ) and not words.ADMITTED.within(caption)
 
 
 def is_rate(caption: str, seen: Floats) -> bool:
@@ -113,7 +124,7 @@ def _overlaps(caption: str, seen: Floats, step: Step) -> bool:
 def _stays_in_care(caption: str, seen: Floats, step: Step) -> bool:
     """Return whether patients were counted while they stayed. Arrivals would have Poisson noise or more."""
     intensive = bool(words.INTENSIVE_CARE.within(caption))
-    if words.ADMITTED.within(caption) or not (intensive or _IN_CARE.within(caption)):
+    if not _is_in_care(caption):
         return False
     row = _largest_streams(seen)[0]
     if len(row) < 8 or step != "day":

@@ -176,10 +176,23 @@ def _other_meaning(wanted: str, contents: Contents, reading: Reading, place: str
     if entries.tally and words.plain(wanted) == words.plain(entries.dates_name):
         return TargetChoice(best.name, contents, reading)
     contradicts = len({words.role_of(wanted), words.role_of(best.name)} - {None}) > 1
+    # Counts that the file does not name may be given a name, but not that of another disease.
+    contradicts |= bool(disease_in(wanted)) and disease_in(best.naming.context) not in (
+        "",
+        disease_in(wanted),
+    )
     if best.named or entries.tally or contradicts or len(contents.measures) > 1:
         raise _no_such_target(wanted, contents.measures, place)
     named = replace(best, name=wanted, caption=f"{best.caption} {wanted}")
-    return TargetChoice(wanted, replace(contents, measures={wanted: named}), reading)
+    text = msg(
+        "The file does not say what it counts. It is called “{name}” only because of {--target}.", name=wanted
+    )
+    notes = (
+        ()
+        if wanted == best.name or words.plain(wanted) in words.plain(best.naming.context)
+        else (Note("reading", "target", text),)
+    )
+    return TargetChoice(wanted, replace(contents, measures={wanted: named}), reading, notes)
 
 
 def _no_such_target(wanted: str, measures: Mapping[str, Measure], place: str) -> CurvecastError:

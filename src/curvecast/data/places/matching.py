@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from curvecast.core.errors import CurvecastError, bad_input, suggest
 from curvecast.core.text.messages import join, msg, sentences
 from curvecast.data.places.names import CITY_STATES, US_STATES, country_names, province_names
-from curvecast.data.vocabulary import Words, plain
+from curvecast.data.vocabulary import SITE, Words, place_level, plain
 
 _FILLERS = {"the", "of", "and"}
 _SUFFIXES = {"province", "prefecture", "county", "district", "municipality", "city", "state", "sar"}
@@ -20,6 +20,12 @@ _RANKS = {
     "county": Words("county", "[县縣]$"),
     "city": Words("city", "市$"),
 }
+_IN_NAMES = Words(
+    r"(?:north|south)?_(?:east|west)(?:ern)?(?!_nile) (?:north|south)(?:ern)? central cent(?:re|er) "
+    r"nord sud norte sur urban rural zone hospital clinic school lab(?:oratory)?",
+    "[东西南北中]部 医院 学校",
+)
+_CODE = re.compile(r"[A-Z]{1,3}|[A-Z]{0,3}\d{3,}|\d+|[A-Z]{2}-\w+")
 
 
 def fold(name: str) -> str:
@@ -124,6 +130,15 @@ def _rank(name: str) -> str:
 def is_state(name: str) -> bool:
     """Return whether `name` is known as that of a state, province or country."""
     return not _rank(name) and (name.title() in US_STATES or is_known_place(name))
+
+
+def has_place_word(text: str) -> bool:
+    return place_level(text) is not None or bool(SITE.within(text) or _IN_NAMES.within(text))
+
+
+def sounds_like_place(name: str) -> bool:
+    """Return whether `name` is a known place's, or a code, or has a word such as "district" or "north"."""
+    return bool(_CODE.fullmatch(name)) or has_place_word(name) or is_state(name)
 
 
 def _is_city_state(name: str) -> bool:

@@ -16,12 +16,13 @@ from curvecast.data.cells.numbers import is_number, parse_numbers
 from curvecast.data.files.load import load
 from curvecast.data.layout.entries import Path
 from curvecast.data.layout.fields import Field, long_sheet
-from curvecast.data.layout.header import Content, find_table
+from curvecast.data.layout.header import Content
 from curvecast.data.layout.measures import Measure
 from curvecast.data.measures.counts import Counts
 from curvecast.data.options import Input, Population
 from curvecast.data.places.matching import RegionIndex
 from curvecast.data.places.totals import Region
+from curvecast.data.proposals.frames import find_table
 from curvecast.data.records.count_array import CountArray
 
 

@@ -1,6 +1,5 @@
 """Regions that nothing in the file shows to be places. They could be diseases whose names we do not know."""
 
-import re
 from collections.abc import Iterator
 
 from curvecast.core.notes import Note
@@ -8,14 +7,8 @@ from curvecast.core.text.messages import join_few, msg
 from curvecast.data import vocabulary as words
 from curvecast.data.options import Reading
 from curvecast.data.places.hierarchy import Hierarchy
-from curvecast.data.places.matching import is_state
+from curvecast.data.places.matching import has_place_word, sounds_like_place
 
-_IN_NAMES = words.Words(
-    r"(?:north|south)?_(?:east|west)(?:ern)?(?!_nile) (?:north|south)(?:ern)? central cent(?:re|er) "
-    r"nord sud norte sur urban rural zone hospital clinic school lab(?:oratory)?",
-    "[东西南北中]部 医院 学校",
-)
-_CODE = re.compile(r"[A-Z]{1,3}|[A-Z]{0,3}\d{3,}|\d+|[A-Z]{2}-\w+")
 _SAMPLE = 50
 
 
@@ -27,10 +20,10 @@ def are_presumed(hierarchy: Hierarchy, reading: Reading) -> bool:
     told = reading.region_column or not all(map(words.is_total, reading.regions))
     if told or len(hierarchy.usual) < 2 or not hierarchy.regions[hierarchy.whole].summed:
         return False
-    if any(_names_place(heading) or words.IDENTIFIER.within(heading) for heading in hierarchy.headings):
+    if any(has_place_word(heading) or words.IDENTIFIER.within(heading) for heading in hierarchy.headings):
         return False
     names = hierarchy.usual[:_SAMPLE]
-    return 2 * sum(bool(_CODE.fullmatch(n) or _names_place(n) or is_state(n)) for n in names) < len(names)
+    return 2 * sum(map(sounds_like_place, names)) < len(names)
 
 
 def presumption(hierarchy: Hierarchy, reading: Reading, rate: bool) -> Iterator[Note]:
@@ -57,7 +50,3 @@ def presumption(hierarchy: Hierarchy, reading: Reading, rate: bool) -> Iterator[
             names=names,
         )
         yield Note("reading" if rate else "warning", "presumed_regions", text)
-
-
-def _names_place(text: str) -> bool:
-    return words.place_level(text) is not None or bool(words.SITE.within(text) or _IN_NAMES.within(text))

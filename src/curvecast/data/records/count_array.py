@@ -13,16 +13,18 @@ from curvecast.core.steps import DAYS, Step, shift, steps_between
 from curvecast.core.text.messages import msg
 from curvecast.data import limits
 from curvecast.data.cells.numbers import parse_numbers
+from curvecast.data.disease_names import disease_in
 from curvecast.data.files.grid import Ints
 from curvecast.data.layout.entries import Entries, Path, Stream
 from curvecast.data.layout.measures import Measure
 from curvecast.data.options import Reading
-from curvecast.data.records.dated import Defect, read_records, refusal, stray_dates
+from curvecast.data.records.dated import Defect, read_records, refusal, stray_dates, without_strays
 from curvecast.data.records.duplicates import added_up, as_versions, without_repeats
+from curvecast.data.records.odd_rows import with_spare_weeks
 from curvecast.data.records.overlaps import without_nested
 from curvecast.data.records.periods import Periods
 from curvecast.data.records.spacing import calendar_of
-from curvecast.data.vocabulary import NOT_A_COUNT, RATE
+from curvecast.data.vocabulary import NOT_A_COUNT, RATE, role_of
 
 #: If more cases than this are expected on the dates that a file lacks, it was cut short by date.
 _MOST_UNSEEN_CASES = 8
@@ -36,6 +38,7 @@ class CountArray:
 
     additive: versions are dates of report, before which a count was zero; none comes within `delay` days.
     dimensions: the headings of the streams' strata.
+    may_mix_measures: nothing says what is counted, so strata with unknown names may be different measures.
     unreported: the streams that mark a count as missing.
     populations: the population of each stream, where the file has a column of them.
     periods: these take the place of the records' slots, where counts do not each cover one step.
@@ -55,6 +58,7 @@ class CountArray:
     delay: int = 0
     dimensions: tuple[str, ...] = ()
     place_headings: tuple[str, ...] = ()
+    may_mix_measures: bool = False
     opens_week: bool = False
     unreported: frozenset[int] = frozenset()
     periods: Periods | None = None
@@ -119,9 +123,12 @@ class CountArray:
 
 
 def build_count_array(
-    measure: Measure, reading: Reading, counts: bool = True, step: Step | None = None
+    measure: Measure, reading: Reading, counts: bool = True, step: Step | None = None, new: bool = False
 ) -> CountArray:
-    """Parse a measure's cells, settle repeated dates, and put the numbers on a calendar."""
+    """Parse a measure's cells, settle repeated dates, and put the numbers on a calendar.
+
+    `new` says that they are known to be new counts.
+    """
     streams = {s: at for at, s in enumerate(dict.fromkeys(s for part in measure.parts for s in part.streams))}
     whole = counts and not NOT_A_COUNT.within(measure.name) and not RATE.within(measure.caption)
     # Each addend of a sum has streams of its own until its repeats are settled.
@@ -134,6 +141,8 @@ def build_count_array(
     if rows.empty:
         empty = msg("In {place}, “{name}” has no numbers.", place=first.place, name=measure.name)
         raise refusal(defects or [Defect(0, 0, empty)])
+    rows, spare = with_spare_weeks(rows, new)
+    rows, far = without_strays(rows, first)
     limits.YEARS.check((rows.day.max() - rows.day.min()) / 365.25, first.place)
     days = rows.day.to_numpy().astype(np.int64)
     step = step or first.step or ("day" if first.tally and len(days) < 100 else None)
@@ -169,6 +178,9 @@ def build_count_array(
         length=length,
         records=records,
         dimensions=first.dimensions,
+        may_mix_measures=not (
+            reading.duplicates or reading.tables or role_of(measure.name) or disease_in(measure.name)
+        ),
         place_headings=first.place_headings,
         opens_week=first.opens_week,
         unreported=frozenset(at for piece in pieces for at in piece.unreported),
@@ -178,7 +190,7 @@ def build_count_array(
         aliases={code: path for part in measure.parts for code, path in part.aliases.items()},
         populations={streams[s]: size for part in measure.parts for s, size in _populations(part).items()},
         defects=(*defects, *(replace(d, stream=d.stream % len(streams)) for d in (*strays, *conflicts))),
-        notes=tuple(dict.fromkeys([*notes, *nested, *early, *repeats])),
+        notes=tuple(dict.fromkeys([*notes, *nested, *spare, *far, *early, *repeats])),
     )
 
 

@@ -1,6 +1,6 @@
 """Turn a measure's cells into dated numbers, setting aside those that are faulty or undated."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -12,14 +12,19 @@ from curvecast.core.errors import CurvecastError
 from curvecast.core.notes import Note
 from curvecast.core.text.formats import count, day
 from curvecast.core.text.messages import Text, join_few, msg, msgid, msgn, sentences
-from curvecast.data.cells.numbers import Numbers, parse_numbers
+from curvecast.data.ambiguity import Ambiguity, Answer
+from curvecast.data.cells.numbers import Numbers, is_missing, parse_numbers
 from curvecast.data.files.grid import UNSAVED, Flags, Ints
 from curvecast.data.layout.entries import Entries, Stream
 from curvecast.data.layout.measures import SAVE_FORMULAS
 from curvecast.data.options import Reading
-from curvecast.data.vocabulary import NOT_A_COUNT, TOTAL, is_total
+from curvecast.data.records.odd_rows import are_minor, is_longer_period, is_placeholder, summaries
 
 _SHOWN, _MOST_LISTED = 60, 40
+#: Undated rows that hold more than this share of the counts stop the run.
+_MOST_UNDATED = 0.1
+#: A column with this many numbers is one of numbers, whatever else it holds.
+_ENOUGH = 12
 _DASHES = frozenset("-–—―－‐")
 _MISSING_CODES = (-99, -999, -9999)
 _NOT_A_NUMBER = msgid(
@@ -28,11 +33,10 @@ _NOT_A_NUMBER = msgid(
 )
 _NOT_A_DATE = msgid(
     "{place}, row {row}: “{date}” is not a date like the others, so its count of {value} is undated. "
-    "Correct it; if the order of day and month is the cause, give {--date-order}."
+    "Correct it, or leave the row out with {--reading}; if the order of day and month is the cause, give "
+    "{--date-order}."
 )
-_SECOND_TABLE = msgid(
-    "{place}, row {row}, starts another table, headed “{value}”. Give each table its own file or sheet."
-)
+_SECOND_TABLE = msgid("{place}, row {row}, starts another table, headed “{value}”. Put a blank row above it.")
 _NO_VERSION = msgid("{place}, row {row}, has no date for its version. Fill it in.")
 
 
@@ -40,17 +44,22 @@ _NO_VERSION = msgid("{place}, row {row}, has no date for its version. Fill it in
 class Defect:
     """A fault that stops a run only if it is in a stream, and on a day, that the run needs.
 
-    `cell` names a faulty cell in brief, for a list of them.
+    `cell` names a faulty cell in brief, for a list of them. Any `answers` may settle the fault, and the
+    `remedy` is for when they do not.
     """
 
     stream: int
     day: float
     message: Text
     cell: Text = ""
+    answers: tuple[Answer, ...] = ()
+    remedy: Text = ""
 
 
 def refusal(defects: Sequence[Defect]) -> CurvecastError:
     """Return an error with the first fault in full and the other faulty cells, to be mended at once."""
+    if defects[0].answers:
+        return Ambiguity(defects[0].message, defects[0].answers, defects[0].remedy)
     cells = dict.fromkeys(defect.cell for defect in defects if defect.cell not in ("", defects[0].cell))
     more = msg("These cells are faulty too: {cells}.", cells=join_few(cells, _MOST_LISTED))
     return CurvecastError(sentences(defects[0].message, more if cells else ""))
@@ -85,24 +94,44 @@ def read_records(part: Entries, streams: dict[Stream, int], reading: Reading, wh
     stream = np.array([streams[own] for own in part.streams])[part.stream]
     versions = np.zeros(len(values)) if part.versions is None else part.versions
     undated = np.isfinite(values) & ~dated & (values != 0)
-    undated[undated] = [not _is_summary(part, int(at), values, dated) for at in np.flatnonzero(undated)]
-    garbled = undated & np.array([any(map(str.isdigit, text)) for text in part.dates.texts])[part.dates.codes]
-    garbled &= not part.tally
+    undated &= ~summaries(part, undated, values)
+    longer = undated & _dates_that(part, lambda text: is_longer_period(text, part))
+    undated &= ~longer
+    # A case may have no date, but in a table of counts such a row is a fault if it holds much.
+    garbled = undated & _dates_that(
+        part, lambda text: any(map(str.isdigit, text)) and not is_placeholder(text)
+    )
+    if np.abs(values[undated]).sum() > _MOST_UNDATED * np.nansum(np.abs(values)):
+        garbled = undated & _dates_that(part, lambda text: not is_missing(text))
+    garbled &= not part.tally and not are_minor(garbled, values, part.days, part.rows)
+    bad = numbers.bad[part.values.codes] & dated
+    skipped = bad & are_minor(bad, values, part.days, part.rows)
+    if bad.any() and np.isfinite(values).sum() > max(
+        _ENOUGH, 2 * bad.sum()
+    ):  # Words say that there is no count.
+        skipped |= (
+            bad & np.array([not any(map(str.isdigit, t)) for t in part.values.texts])[part.values.codes]
+        )
+    skipped &= UNSAVED not in part.values.texts
     keep = np.isfinite(values) & dated & np.isfinite(versions)
     columns = {"version": versions[keep].astype(np.int64), "stream": stream[keep], "day": part.days[keep]}
     rows = pd.DataFrame({**columns, "value": values[keep], "row": part.rows[keep]})
     if part.starts is not None:
         rows["start"] = part.starts[keep]
     notes = [*part.notes, *_undated_notes(part, undated & ~garbled, values)]
-    notes += _number_notes(part, numbers, dated)
+    notes += (*_number_notes(part, numbers, dated), *_odd_notes(part, longer, skipped, values))
+    if part.spare[keep].any():
+        rows["spare"] = part.spare[keep]
     if dashed.any():
         text = msg("The file has dashes and no zeros, so a dash is read as zero.")
         notes.append(Note("repair", "gaps", text))
-    headings = np.array([text == part.dates_name != "" for text in part.dates.texts])
     faults = (
-        (numbers.bad[part.values.codes] & dated, _NOT_A_NUMBER),
+        (bad & ~skipped, _NOT_A_NUMBER),
         (garbled, _NOT_A_DATE),
-        (numbers.bad[part.values.codes] & headings[part.dates.codes], _SECOND_TABLE),
+        (
+            numbers.bad[part.values.codes] & _dates_that(part, lambda t: t == part.dates_name != ""),
+            _SECOND_TABLE,
+        ),
         (np.isfinite(values) & dated & np.isnan(versions), _NO_VERSION),
     )
     defects = [
@@ -165,14 +194,31 @@ def _cell(row: int, text: str) -> Text:
     return msg("row {row} (“{text}”)", row=int(row), text=text[:_SHOWN])
 
 
-def _is_summary(part: Entries, at: int, values: Floats, dated: Flags) -> bool:
-    """Return whether an undated row is a total or an average, by its words or by its sum."""
-    text, path = part.dates.at(at), part.streams[part.stream[at]].path
-    if TOTAL.within(text) or NOT_A_COUNT.within(text) or any(map(is_total, path)):
-        return True
-    outermost = part.rows[at] in (part.rows[0], part.rows[-1]) and not part.tally
-    own = dated & (part.stream == part.stream[at]) if outermost else None
-    return own is not None and values[at] in (np.nansum(values[dated]), np.nansum(values[own]))
+def _dates_that(part: Entries, test: Callable[[str], object]) -> Flags:
+    """Return the undated cells whose text in place of a date passes the `test`."""
+    passed = np.zeros(len(part.dates.texts), dtype=bool)
+    for code in np.unique(part.dates.codes[np.isnan(part.days)]):
+        passed[code] = bool(test(part.dates.texts[code]))
+    return np.asarray(passed[part.dates.codes])
+
+
+def _odd_notes(part: Entries, longer: Flags, skipped: Flags, values: Floats) -> Iterator[Note]:
+    if longer.any():
+        text = msg(
+            "Rows for longer periods than the others, such as “{date}”, are left out: rows {rows}, with "
+            "{cases} in all.",
+            date=part.dates.at(int(longer.argmax())),
+            rows=join_few(np.unique(part.rows[longer])),
+            cases=count(values[longer].sum()),
+        )
+        yield Note("warning", "longer_periods", text)
+    if skipped.any():
+        cells = join_few(_cell(part.rows[at], part.values.at(at)) for at in np.flatnonzero(skipped)[:9])
+        yield Note(
+            "warning",
+            "not_numbers",
+            msg("These cells are not numbers, and are left out: {cells}.", cells=cells),
+        )
 
 
 def _undated_notes(part: Entries, undated: Flags, values: Floats) -> Iterator[Note]:
@@ -204,6 +250,22 @@ def stray_dates(rows: pd.DataFrame, place: Text, tally: bool) -> tuple[list[Defe
     found = [_stray(rows, when, place) for when in (*days[:early], *days[len(days) - late :])]
     warned = found[:early] if tally else []
     return found[len(warned) :], [Note("warning", "stray_date", defect.message) for defect in warned]
+
+
+def without_strays(rows: pd.DataFrame, part: Entries) -> tuple[pd.DataFrame, list[Note]]:
+    """Leave out the dates that are far from all the others, if they matter little."""
+    strays = [] if part.step or part.tally else [d.day for d in stray_dates(rows, part.place, False)[0]]
+    odd = rows.day.isin(strays).to_numpy()
+    if not strays or not are_minor(
+        odd, rows.value.to_numpy(), np.where(odd, np.nan, rows.day), rows.row.to_numpy()
+    ):
+        return rows, []
+    text = msg(
+        "Dates far from all the others are left out: {cells}, with {cases} in all.",
+        cells=join_few(_cell(r.row, str(date.fromordinal(int(r.day)))) for _, r in rows[odd].iterrows()),
+        cases=count(rows.value[odd].sum()),
+    )
+    return rows[~odd], [Note("warning", "stray_date", text)]
 
 
 def _stray(rows: pd.DataFrame, when: float, place: Text) -> Defect:

@@ -8,7 +8,7 @@ import pandas as pd
 from curvecast.core.errors import bad_input
 from curvecast.core.notes import Note
 from curvecast.core.text.formats import day, number
-from curvecast.core.text.messages import Text, msg
+from curvecast.core.text.messages import msg
 from curvecast.data.layout.entries import Entries
 from curvecast.data.layout.measures import Measure
 from curvecast.data.options import Reading
@@ -39,7 +39,8 @@ def without_repeats(
     differing = repeated.drop_duplicates(["key", "value"])
     clashes = differing[differing.duplicated(["key", "day"] if timed else "key", keep=False)]
     groups = [] if reading.duplicates else clashes.sort_values("key", kind="stable").groupby("stream")
-    defects = [_conflict(group.iloc[0], group.iloc[1], measure.parts[0].place) for _, group in groups]
+    rate = _is_rate(measure, rows)
+    defects = [_conflict(group.iloc[0], group.iloc[1], measure, rate) for _, group in groups]
     text = msg(
         "{n} rows repeat a date (the first is row {row}); the last of each is used. To add them, give "
         "{--duplicates:sum}.",
@@ -94,16 +95,25 @@ def as_versions(records: pd.DataFrame, part: Entries, reading: Reading) -> tuple
     return records, Note("reading", "versions", text), added
 
 
-def _conflict(first: pd.Series, second: pd.Series, place: Text) -> Defect:
+def _conflict(first: pd.Series, second: pd.Series, measure: Measure, rate: bool) -> Defect:
     message = msg(
-        "{place}: rows {first} and {second} give different counts, {a} and {b}, for {date}. Give "
-        "{--duplicates:sum} or {--duplicates:last}; or, if a column tells them apart, {--where} or "
-        "{--region-column}.",
-        place=place,
+        "{place}: rows {first} and {second} give different counts, {a} and {b}, for {date}.",
+        place=measure.parts[0].place,
         first=int(first.row),
         second=int(second.row),
         a=number(first.value),
         b=number(second.value),
         date=day(date.fromordinal(int(first.day))),
     )
-    return Defect(int(first.stream), first.day, message)
+    answers = [{"duplicates": how} for how in (("last",) if rate else ("sum", "last"))]
+    remedy = msg(
+        "Give {--duplicates:sum} or {--duplicates:last}; or, if a column tells them apart, {--where} or "
+        "{--region-column}."
+    )
+    return Defect(
+        int(first.stream),
+        first.day,
+        message,
+        answers=(*answers, *measure.parts[0].if_repeated),
+        remedy=remedy,
+    )

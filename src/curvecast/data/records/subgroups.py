@@ -14,6 +14,7 @@ from curvecast.core.regions import in_region
 from curvecast.core.text.formats import number
 from curvecast.core.text.messages import Text, join_few, msg, msgid, sentences
 from curvecast.data import vocabulary as words
+from curvecast.data.ambiguity import Answer
 from curvecast.data.groups import (
     ORIGIN,
     PERHAPS_EVERYONE,
@@ -30,6 +31,7 @@ from curvecast.data.records.subtotals import subtotals
 
 #: One group is the "total"; all are "repeats" of one count; they are "parts" of it; or it is not known.
 How = Literal["total", "repeats", "parts", "unknown"]
+_MOST_OFFERED = 6
 #: Each group's counts by date.
 Groups = Mapping[str, Floats]
 
@@ -79,7 +81,15 @@ def choose_subgroups(
             verdicts[level][path] = verdict
             streams[path] = tuple(at for at in own if _label(at, level, array) in verdict.kept)
             if verdict.how == "unknown":
-                defects += [Defect(at, 0, _not_parts(name, labels)) for at in streams[path]]
+                defects += [_not_parts(at, name, labels) for at in streams[path]]
+            elif verdict.how == "parts" and array.may_mix_measures and not _look_like_groups(name, labels):
+                problem = msg(
+                    "The rows for each “{name}” ({groups}) could be parts of one count, or different things.",
+                    name=name,
+                    groups=join_few(labels),
+                )
+                answers = ({"duplicates": "sum"}, *_picks(name, labels))
+                defects += [Defect(at, 0, problem, answers=answers) for at in streams[path]]
     notes = []
     for level, found in verdicts.items():
         path = max(found, key=lambda path: np.nansum(matrix[list(streams[path])]))
@@ -187,11 +197,26 @@ def _said(name: str, verdict: _Verdict, groups: Groups, kind: Kind) -> Text:
     )
 
 
-def _not_parts(name: str, labels: Sequence[str]) -> Text:
-    return msg(
-        "The rows for each “{name}” ({groups}) cannot be added up, and none is their total. Choose one, "
-        'as with {--where:"{name}={first}"}, or keep them apart with {--region-column:"{name}"}.',
+def _not_parts(stream: int, name: str, labels: Sequence[str]) -> Defect:
+    problem = msg(
+        "The rows for each “{name}” ({groups}) cannot be added up, and none is their total.",
         name=name,
         groups=join_few(labels),
+    )
+    remedy = msg(
+        'Choose one, as with {--where:"{name}={first}"}, or keep them apart with {--region-column:"{name}"}.',
+        name=name,
         first=labels[0],
     )
+
+    return Defect(stream, 0, problem, answers=_picks(name, labels), remedy=remedy)
+
+
+def _picks(name: str, labels: Sequence[str]) -> tuple[Answer, ...]:
+    return *({"where": f"{name}={label}"} for label in labels[:_MOST_OFFERED]), {"region_column": name}
+
+
+def _look_like_groups(name: str, labels: Sequence[str]) -> bool:
+    """Return whether the labels are of people, or many, or ranges or letters as ages and sexes are."""
+    coded = sum(len(label) < 3 or any(map(str.isdigit, label)) for label in labels)
+    return _are_people(name, frozenset(labels)) or len(labels) > 2 * _MOST_OFFERED or 2 * coded > len(labels)

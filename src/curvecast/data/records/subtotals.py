@@ -22,7 +22,24 @@ def subtotals(sizes: Sequence[float], row: Callable[[int], Floats]) -> set[int]:
     `sizes` are the rows' sums, which pick the few worth comparing by date.
     """
     row = cache(row)
-    return _beside_their_parts(sizes, row) or _anywhere(sizes, row) or _inexact(sizes, row)
+    return (
+        _beside_their_parts(sizes, row)
+        or _anywhere(sizes, row)
+        or _inexact(sizes, row)
+        or _upper_level(sizes, row)
+    )
+
+
+def _upper_level(sizes: Sequence[float], row: Callable[[int], Floats]) -> set[int]:
+    """Return the few largest rows, if together they repeat all the many others, as zones do their clinics."""
+    order = np.argsort(sizes)[::-1]
+    shares = np.cumsum(np.asarray(sizes)[order]) / max(sum(sizes), 1)
+    few = int(abs(shares - 0.5).argmin()) + 1 if len(order) > 9 else 0
+    if not 1 < few < len(order) / 4 or abs(shares[few - 1] - 0.5) > 0.002:
+        return set()
+    upper, lower = (np.nansum([row(at) for at in some], axis=0) for some in (order[:few], order[few:]))
+    agree = len(np.unique(upper)) > _FEWEST_MOVES and abs(upper - lower).sum() <= 0.005 * upper.sum()
+    return set(order[:few].tolist()) if agree else set()
 
 
 def _nearly_adds_up(whole: Floats, parts: Floats) -> bool:
@@ -81,11 +98,11 @@ def _inexact(sizes: Sequence[float], row: Callable[[int], Floats]) -> set[int]:
         return set()
     rows = np.nan_to_num([row(at) for at in filled])
     order = np.argsort(rows.sum(axis=1))
-    candidates = ((int(order[-1]), order[:-1]), *_neighbours(rows), *_best_fitting(rows))
+    candidates = ((int(order[-1]), order[:-1]), *neighbours(rows), *_best_fitting(rows))
     return {filled[at] for at, parts in candidates if _nearly_adds_up(rows[at], rows[parts])}
 
 
-def _neighbours(rows: Floats) -> Iterator[tuple[int, Ints]]:
+def neighbours(rows: Floats) -> Iterator[tuple[int, Ints]]:
     """Yield each row with the run of rows above or below it whose sum is nearest to it, if that is near."""
     running = np.vstack([np.zeros_like(rows[:1]), rows.cumsum(axis=0)])
     sizes, edges, own = rows.sum(axis=1), running.sum(axis=1), np.arange(len(rows))

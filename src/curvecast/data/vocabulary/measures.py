@@ -1,6 +1,7 @@
 """Words for what is counted, and for the kind of number that it is."""
 
 import re
+from functools import lru_cache
 from typing import Literal
 
 from curvecast.core.choices import Kind
@@ -134,6 +135,7 @@ NOT_A_COUNT = Words(
 _STAGES: dict[Role | None, int] = {"cases": 0, "asymptomatic": 0, "admissions": 1, "deaths": 2}
 
 
+@lru_cache(maxsize=2**12)
 def role_of(name: str) -> Role | None:
     """Return what a header, label or file name says is being counted."""
     subject = re.sub(
@@ -144,6 +146,7 @@ def role_of(name: str) -> Role | None:
     return next((role for role, words in ROLES.items() if words.within(subject)), None)
 
 
+@lru_cache(maxsize=2**12)
 def kind_of(name: str) -> Kind | None:
     """Return the kind of count that `name` states outright."""
     if CUMULATIVE.within(name):
@@ -162,6 +165,7 @@ def leads(measure: str, target: str) -> bool:
     return first is not None and second is not None and first < second
 
 
+@lru_cache(maxsize=2**12)
 def qualifiers(name: str) -> str:
     """Return what `name` says beyond its role and kind: "imported" in "new imported cases"."""
     for words in (CUMULATIVE, NEW, *ROLES.values(), OFTEN_CUMULATIVE, AMOUNT):

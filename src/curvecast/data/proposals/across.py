@@ -6,44 +6,118 @@ from itertools import takewhile
 
 import numpy as np
 
+from curvecast.core.arrays import Floats
 from curvecast.data import vocabulary as words
 from curvecast.data.disease_names import DISEASE, disease_in
 from curvecast.data.groups import SEX, age_band
-from curvecast.data.layout.fields import Field
+from curvecast.data.layout.fields import Field, Sheet
+from curvecast.data.layout.labels import have_common_word
 from curvecast.data.options import Reading
-from curvecast.data.places.matching import RegionIndex, is_known_place
+from curvecast.data.places.matching import RegionIndex, is_known_place, sounds_like_place
+from curvecast.data.records.subtotals import neighbours
 
 #: The place of a column that names none, beside columns that do.
 _WHOLE = "total"
+#: A few unknown columns may be places if their sizes are within this factor of each other.
+_ALIKE = 10
+_COMPARED, _MOST_SUMMED, _ROWS_SUMMED = 30, 150, 60
 
 
-def regions_across(values: Sequence[Field], reading: Reading, counts: bool) -> dict[str, dict[str, Field]]:
-    """Return the columns by measure and then by region, or nothing if they are measures of one place."""
+def regions_across(
+    values: Sequence[Field], sheet: Sheet, reading: Reading, counts: bool, sure: bool
+) -> dict[str, dict[str, Field]]:
+    """Return the columns by measure and then by region, or nothing if they are measures of one place.
+
+    Columns that are left out are measures of their own. With `sure`, names alone are not enough.
+    """
     headings = {words.plain(field.name) for field in values}
     if reading.addends and headings.issuperset(map(words.plain, reading.addends)):
         return {}
     named = words.plain(reading.target or "") in headings
-    if not named and (cuts := _after_measures(values) or _beside_measures(values, reading)):
+    if not named and not sure and (cuts := _after_measures(values) or _beside_measures(values, reading)):
         return _grouped(values, cuts)
-    if two_levels := _two_levels(values):
+    if not sure and (two_levels := _two_levels(values)):
         places = list(next(iter(two_levels.values())))
         asked = any(map(RegionIndex(places).match, reading.regions))
         return two_levels if asked or not _are_not_places(places) else {}
-    columns = {field.name: field for field in values}
-    index = RegionIndex(columns)
-    if any(map(index.match, reading.regions)):
-        return {"": columns}
-    if len(values) < 2 or not counts:
+    index = RegionIndex(field.name for field in values)
+    asked = any(map(index.match, reading.regions))
+    if (
+        counts
+        and (found := _total_and_parts(values))
+        and (not named or asked or not _names_measure(reading.target or ""))
+    ):
+        return found
+    columns = {field.name: field for field in values if not _names_measure(field.name)}
+    if asked and not all(map(words.is_total, reading.regions)):
+        known = all(index.match(name) in columns for name in reading.regions if index.match(name))
+        return {"": columns if known and len(columns) > 1 else {field.name: field for field in values}}
+    if not counts or len(columns) < max(2, 0.9 * len(values)) or _are_not_places(list(columns)):
         return {}
-    measures = sum(_names_measure(name) for name in columns)
-    if measures > len(values) / 10 or _are_not_places(list(columns)):
+    if any(map(words.is_total, columns)):
+        return {"": columns} if len(columns) > 2 and not sure else {}
+    if index.match(reading.target or ""):
         return {}
-    totalled = len(values) > 2 and any(map(words.is_total, columns))
-    if not totalled and index.match(reading.target or ""):
-        return {}
+    fields, names = list(columns.values())[:_COMPARED], list(columns)[:_COMPARED]
     # Regions of one measure are all running totals, or none is; a few rows cannot show which.
-    alike = len(values) > 5 or len(values[0].cells) < 8 or len({_only_rises(field) for field in values}) == 1
-    return {"": columns} if totalled or (alike and not any(map(words.is_total, columns))) else {}
+    rising = np.mean([_only_rises(field) for field in fields])
+    alike = len(fields[0].cells) < 8 or rising in (0, 1)
+    if 2 * sum(map(sounds_like_place, names)) >= len(names):
+        return {"": columns} if alike or len(names) > 5 else {}
+    # A title or corner that says what is counted leaves the columns to say where.
+    heading = " ".join([sheet.title, *(f.name for f in sheet.fields if f not in values)])
+    titled = words.role_of(heading) or words.place_level(heading) is not None
+    alike = alike or (len(names) > 11 and bool(titled or min(rising, 1 - rising) < 0.2))
+    numbers = [np.nan_to_num(field.numbers) for field in fields]
+    one_sort = len({bool((each % 1).any()) for each in numbers}) == 1 or len(names) > 11
+    sizes = np.ones(len(names)) if titled else np.sum(numbers, axis=1)
+    return {"": columns} if alike and one_sort and not sure and look_like_places(names, sizes) else {}
+
+
+def look_like_places(names: Sequence[str], sizes: Floats) -> bool:
+    """Return whether unknown `names` are many, or are proper names with counts of much the same `sizes`.
+
+    The names of a few measures share words, as "new cases" and "new deaths" do, and they differ much in size.
+    """
+    stems = {re.sub(r"\b(?:\w|[IVX]+)\b|\d+", "", name) for name in names}
+    if len(stems) == 1 and re.match(r"\w{3}", names[0]) and not names[0][0].islower():  # Zone 1 and Zone 2.
+        return True
+    if have_common_word(names):
+        return len(names) > 11
+    proper = not any(name[0].islower() or re.search(r"[_\d]", name) for name in names)
+    return len(names) > 7 or (proper and bool(sizes.max() <= _ALIKE * sizes.min()))
+
+
+def _total_and_parts(values: Sequence[Field]) -> dict[str, dict[str, Field]]:
+    """Return a run of three or more columns that could be places, with their sum beside them."""
+    if not 3 < len(values) <= _MOST_SUMMED or sum(not _names_measure(field.name) for field in values) < 3:
+        return {}
+    some = np.arange(0, len(values[0].cells), len(values[0].cells) // _ROWS_SUMMED + 1)
+    table = np.nan_to_num([field.take(some).numbers for field in values])
+    sums = [
+        (at, run)
+        for at, run in neighbours(table)
+        if len(run) > 2 and len(np.unique(table[at])) > 3
+        if abs(table[run].sum(axis=0) - table[at]).sum() <= 0.002 * table[at].sum()
+    ]
+    if len(sums) != 1:
+        return {}
+    total, parts = values[sums[0][0]], {values[at].name: values[at] for at in sums[0][1]}
+    unlike = sum(_names_measure(name) or bool(age_band(name)) for name in parts) > len(parts) / 10
+    others = [field for field in values if field is not total and field.name not in parts]
+    if (
+        unlike
+        or _are_not_places(list(parts))
+        or sum(not _names_measure(f.name) for f in others) > len(parts) / 2
+    ):
+        return {}
+    if any(sounds_like_place(field.name) for field in others):
+        return {}
+    return (
+        {total.name: {_WHOLE: total} | parts}
+        if _names_measure(total.name)
+        else {"": {total.name: total} | parts}
+    )
 
 
 def _are_not_places(names: Sequence[str]) -> bool:

@@ -2,17 +2,14 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-import pandas as pd
-
 from curvecast.core.notes import Note
 from curvecast.core.text.messages import join_few, msg
 from curvecast.data import vocabulary as words
 from curvecast.data.files.grid import Flags, Ints
+from curvecast.data.layout.apply import replaced_rows
 from curvecast.data.layout.fields import Field, Sheet
 from curvecast.data.layout.header import Content
 from curvecast.data.layout.labels import combined, distinct
-from curvecast.data.layout.timeline import Timeline
 from curvecast.data.options import Reading
 
 _REVISION = words.Words(
@@ -57,20 +54,11 @@ def _is_flag(field: Field, dated: Flags) -> bool:
     return texts <= words.FLAGS and (has_codes or not words.names_counts(field.name))
 
 
-def latest_sent(sheet: Sheet, timeline: Timeline, key: Ints, reading: Reading) -> tuple[Ints, Note] | None:
-    """Return the rows that remain where a few were sent again on a later date, and a note of it."""
-    others = (f for f in sheet.fields if f.content == Content.DATE and f.name != timeline.written.name)
-    sent, dated = next((f for f in others if _SENT.within(f.name)), None), np.isfinite(timeline.days)
-    if sent is None or reading.duplicates or distinct(key, dated) == dated.sum():
+def resent_column(
+    sheet: Sheet, others: Sequence[Field], key: Ints, dated: Flags, reading: Reading
+) -> Field | None:
+    """Return the column that says when each row was sent, if a few were sent again on a later date."""
+    sent = next((f for f in others if f.content == Content.DATE and _SENT.within(f.name)), None)
+    if sent is None or distinct(key, dated) == dated.sum():
         return None
-    days = pd.Series(sheet.days(sent, reading))
-    replaced = (days < days.groupby(key).transform("max")).to_numpy() & dated
-    if not 0 < replaced.sum() <= dated.sum() / 5:
-        return None
-    text = msg(
-        "These rows are replaced by ones with a later “{name}”: rows {rows}. To add them instead, give "
-        "{--duplicates:sum}.",
-        name=sent.name,
-        rows=join_few(np.unique(sheet.rows[replaced])),
-    )
-    return np.flatnonzero(~replaced), Note("warning", "duplicates", text)
+    return sent if 0 < (replaced_rows(sheet, sent, key, reading) & dated).sum() <= dated.sum() / 5 else None

@@ -1,0 +1,290 @@
+"""Propose the columns that date each row: one of dates, or a year beside a week, month or day."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from curvecast.core.arrays import Floats
+from curvecast.core.notes import Note
+from curvecast.core.steps import UNIX_ZERO
+from curvecast.core.text.messages import Text, join, msg
+from curvecast.data import vocabulary as words
+from curvecast.data.ambiguity import Ambiguity
+from curvecast.data.cells.date_forms import date_form
+from curvecast.data.cells.dates import is_serial
+from curvecast.data.delays.two_dates import event_and_report
+from curvecast.data.layout.calendar_columns import months_in_order, period_number
+from curvecast.data.layout.decimal_dates import is_pointed
+from curvecast.data.layout.fields import Field, Sheet
+from curvecast.data.layout.header import Content
+from curvecast.data.layout.labels import are_twins
+from curvecast.data.layout.spans import period_bounds
+from curvecast.data.layout.timeline import filled_dates, no_dates
+from curvecast.data.options import ColumnRole, Reading
+
+_PRECISION = {"day": 3, "unordered": 3, "week": 2, "numbered": 2, "month": 1, "named": 1, "quarter": 1}
+
+
+#: The headings of each part of a date, and its highest number, from the finest part to the coarsest.
+_PARTS: dict[ColumnRole, tuple[words.Words, int]] = {
+    "day": (words.DATE, 999),
+    "dekad": (words.THIRD_OF_MONTH, 3),
+    "fortnight": (words.FORTNIGHT, 26),
+    "week": (words.WEEK, 53),
+    "month": (words.MONTH, 12),
+    "quarter": (words.QUARTER, 4),
+}
+#: Years of two digits, and those of Taiwan and Thailand.
+_OTHER_ERAS = (*range(10, 130), *range(2500, 2600))
+#: The parts that make up a date, in order of preference.
+_COMBINATIONS: tuple[tuple[ColumnRole, ...], ...] = (
+    ("month", "day"),
+    ("month", "dekad"),
+    ("year", "fortnight"),
+    ("week",),
+    ("month",),
+    ("year", "quarter"),
+    ("year", "day"),
+)
+
+
+def date_roles(sheet: Sheet, reading: Reading) -> tuple[dict[ColumnRole, Field], list[Note]]:
+    """Return the column for each role that has to do with dates, and notes on the choice."""
+    dated, named = dated_fields(sheet), sheet.find(reading.target or "")
+    given = sheet.require(reading.date_column) if reading.date_column else named if named in dated else None
+    editions = (f for f in dated if words.VERSION.are(words.DATE.without(f.name)) and f is not given)
+    version = next(editions, None)
+    if version and len(dated) == 1 and "week" not in _named_parts(sheet.fields):
+        version = None
+    event, report = (None if version else event_and_report(sheet, dated, given, reading)) or (None, None)
+    others = [field for field in dated if field not in (version, report)]
+    roles, notes = _when(sheet, given or event or _best(others), bool(given), reading)
+    bounds = period_bounds(roles["date"], others, reading) if roles.get("date") in others else None
+    if bounds and (bounds[1] is given or not given):
+        roles = {"start": bounds[0], "date": bounds[1]}
+    if len(others) > 1 and not given:
+        notes.append(
+            Note("reading", "date_column", _chosen(roles.get("date") or [*roles.values()][-1], others))
+        )
+    if later := version or report:
+        roles["version" if version else "report"] = later
+    elif len(dated) > 1 and not given and list(roles) == ["date"]:
+        # A nowcast counts a line list by its dates of onset, so the reading keeps those too.
+        onset, report = event_and_report(sheet, dated, None, replace(reading, by_event=True)) or (None, None)
+        if onset and report:
+            roles = {"onset": onset, "report": report, **({} if roles["date"] is onset else roles)}
+    return roles, notes
+
+
+def _when(
+    sheet: Sheet, best: Field | None, given: bool, reading: Reading
+) -> tuple[dict[ColumnRole, Field], list[Note]]:
+    """Return the `best` column of dates, unless it lacks its year or the parts of a date are finer."""
+    form = date_form(best.sample[0]) if best and best.sample else None
+    whole = best and ((form and form.first and form.shape != "named") or _holds_serials(best))
+    usable = best and (given or _is_informative(best))
+    if best and whole and usable and (given or not form or form.shape != "month"):
+        return {"date": best}, []
+    fields = (
+        [best] if best and given else [f for f in sheet.fields if f is not sheet.find(reading.target or "")]
+    )
+    parts = _named_parts(fields)
+    years = [f for f in sheet.fields if _is_season(f) or (_all_years(f) and words.is_calendar(f.name))]
+    years += [f for f in sheet.fields if f.holds_years and not words.names_counts(f.name)]
+    years += [
+        f for f in sheet.fields if words.YEAR.are(f.name) and f.whole_numbers.min(initial=9999) in _OTHER_ERAS
+    ]
+    finer = bool(years) and ("week" in parts or (not whole and "month" in parts))
+    if best and usable and (whole or (form and form.shape == "named")) and not finer:
+        return {"date": best} if whole or not years else {"date": best, "year": years[0]}, []
+    parts |= {"year": years[0]} if years else {}
+    guessed = (
+        {}
+        if best and usable and not given and not _names_months(best)
+        else _parts_by_value(sheet, fields, parts, given, reading)
+    )
+    parts |= guessed
+    for needed in (*_COMBINATIONS, *([("day",)] if reading.year else [])):
+        if all(role in parts for role in needed):
+            roles = {role: parts[role] for role in ("year", *needed) if role in parts}
+            return roles, [_by_value(field, role) for role, field in guessed.items() if role in roles]
+    if best and (usable or not years) and best not in years:
+        return {"date": best} if whole or not years else {"date": best, "year": years[0]}, []
+    if not years:
+        raise no_dates(sheet, None)
+    return {"year": years[0]}, []
+
+
+def _named_parts(fields: Sequence[Field]) -> dict[ColumnRole, Field]:
+    """Return the columns that are headed as parts of a date, and mostly hold numbers that suit."""
+    parts: dict[ColumnRole, Field] = {}
+    for field in (f for f in fields if f.sample and words.is_calendar(f.name)):
+        sample = (months_in_order(field) if words.MONTH.within(field.name) else field).sample
+        numbers = np.array([period_number(text) for text in sample])
+        for role, (names, most) in reversed(_PARTS.items()):
+            if names.within(field.name) and np.mean((numbers > 0) & (numbers <= most)) > 0.6:
+                parts.setdefault(role, field)
+    day, month = parts.get("day"), parts.get("month")
+    if day and month and (day is month or max(map(period_number, day.sample)) > 31):
+        del parts["day"]
+    return parts
+
+
+def _parts_by_value(
+    sheet: Sheet, fields: Sequence[Field], known: Mapping[ColumnRole, Field], given: bool, reading: Reading
+) -> dict[ColumnRole, Field]:
+    """Return the weeks, months or days that no heading names, by their values and their order."""
+    found: dict[ColumnRole, Field] = {}
+    year, names = known.get("year"), [f for f in sheet.fields if f.content == Content.WORDS]
+    one_year = year is None or len(np.unique(year.whole_numbers)) == 1
+    for field in sorted(fields, key=lambda field: field.period_numbers != 12):
+        most, monthly = field.period_numbers, "month" in (*known, *found)
+        if field in known.values() or "week" in known or (words.names_counts(field.name) and not given):
+            continue
+        if not monthly and _names_months(field):
+            found["month"] = field
+        elif not most or (not given and (words.describes_rows(field.name) or _is_code(field, names))):
+            continue
+        elif most > 31 and (most > 51 or one_year or (np.diff(field.whole_numbers) < -9).any()):
+            found.setdefault("week", field)
+        elif monthly and 27 < most < 32:
+            found.setdefault("day", field)
+        elif not monthly and most == 12:
+            found["month"] = field
+        elif not monthly and one_year and year and (most > 12 or reading.weeks):
+            found.setdefault("week", field)
+        elif not monthly and one_year and year and given:
+            found["month"] = field
+        elif not monthly and one_year and year:
+            problem = msg(
+                "In {place}, “{name}” could number weeks or months.", place=sheet.place, name=field.name
+            )
+            raise Ambiguity(problem, [{"weeks": "iso"}, {"date_column": field.name}])
+    return found
+
+
+def _names_months(field: Field) -> bool:
+    texts = field.cells.texts
+    named = sum(text.isalpha() and period_number(text) > 0 for text in texts) if 3 < len(texts) < 16 else 0
+    return named > 0.7 * len(texts) or (named > 2 and months_in_order(field) is not field)
+
+
+def _is_code(field: Field, names: Sequence[Field]) -> bool:
+    """Return whether the numbers go one for one with names, as the codes of places do."""
+    every = np.ones(len(field.cells), dtype=bool)
+    return any(are_twins(field, name, every) and not _names_months(name) for name in names)
+
+
+def _by_value(field: Field, role: ColumnRole) -> Note:
+    text = msg(
+        "“{name}” is read as the {part} of each date, going by its values. If it is not, give {--reading}.",
+        name=field.name,
+        part={"week": msg("week"), "month": msg("month"), "day": msg("day")}[role],
+    )
+    return Note("reading", "date_column", text)
+
+
+def restates_dates(field: Field, days: Floats) -> bool:
+    """Return whether a column's numbers are only the year, month or week of each row's date."""
+    if not (field.holds_years or field.period_numbers) or words.names_counts(field.name):
+        return False
+    both = np.isfinite(days + field.numbers)
+    dates = pd.DatetimeIndex((days[both] - UNIX_ZERO).astype(int).astype("datetime64[D]"))
+    parts = ((dates.year, 0), (dates.month, 0), (dates.day, 0), (dates.isocalendar().week, 1))
+    return bool(both.any()) and any(
+        np.mean(abs(part.to_numpy(float) - field.numbers[both]) <= slack) > 0.85 for part, slack in parts
+    )
+
+
+def _chosen(field: Field, dated: Sequence[Field]) -> Text:
+    return msg(
+        "Dates come from “{name}”. The file's dates are in: {names}; {--date-column} chooses among them.",
+        name=field.name,
+        names=join(other.name for other in dated),
+    )
+
+
+def dated_fields(sheet: Sheet) -> list[Field]:
+    return [field for field in sheet.fields if _holds_dates(field, first=field is sheet.fields[0])]
+
+
+def _holds_dates(field: Field, first: bool) -> bool:
+    if field.content == Content.DATE:
+        # Age bands look like 5-9, and a town may be called March; a mislabelled column of dates has years.
+        labels = words.STRATUM.within(field.name) or words.is_place_code(field.name)
+        if labels and not any(re.search(r"\d{4}|\d+\D\d+\D\d+", text) for text in field.sample[:5]):
+            return False
+        return not _is_season(field) and not _all_years(field)
+    if field.content != Content.NUMBER:
+        return False
+    texts = [text for text in field.sample if text[0].isdecimal()]
+    forms = [date_form(text) for text in texts]
+    names_dates = bool(re.fullmatch(r"\w+ date|date (of )?\w+|\w+日期", words.plain(field.name)))
+    if not texts or (words.role_of(field.name) and not words.is_calendar(field.name) and not names_dates):
+        return False
+    if is_pointed(field):
+        return True
+    if names_dates or words.is_calendar(field.name) or words.VERSION.are(field.name):
+        spelt = sum(form is not None and form.shape != "year" for form in forms)
+        return spelt + sum(map(is_serial, texts)) > 0.9 * len(texts)
+    if words.describes_rows(field.name):
+        return False
+    if all(form and form.shape == "day" for form in forms):
+        return True
+    return first and all(map(is_serial, texts)) and _counts_up(field)
+
+
+def _counts_up(field: Field) -> bool:
+    numbers = np.unique([int(text) for text in field.cells.texts if text.isdecimal()])
+    return len(numbers) > 2 and np.median(np.diff(numbers)) in (1, 7, 86_400, 86_400_000, 604_800_000)
+
+
+def _is_season(field: Field) -> bool:
+    spans = [re.fullmatch(r"\d\d(\d\d)[-/–](?:\d\d)?(\d\d)", text) for text in field.sample]
+    return bool(spans) and all(span and int(span[2]) == (int(span[1]) + 1) % 100 for span in spans)
+
+
+def _best(dated: Sequence[Field]) -> Field | None:
+    """Return the best column of dates.
+
+    A well-filled one is preferred, as a case without a date is not counted.
+    """
+    filled = {field: _dated_rows(field) if len(dated) > 1 else 1 for field in dated}
+    most = max((rows for field, rows in filled.items() if _is_informative(field)), default=0)
+    return max(dated, key=lambda field: _merit(field, filled[field] >= 0.98 * most), default=None)
+
+
+def _dated_rows(field: Field) -> int:
+    cells = filled_dates(field).cells
+    return int(np.array([any(map(str.isdigit, text)) for text in cells.texts])[cells.codes].sum())
+
+
+def _merit(field: Field, well_filled: bool) -> tuple[object, ...]:
+    forms = [form for form in map(date_form, field.sample[:20]) if form]
+    precision = _PRECISION.get(forms[0].shape, 0) if forms else 3
+    return (
+        len(set(field.sample)) > 1,
+        not words.SIDE_DATE.within(field.name),
+        precision if not forms or forms[0].first else 0,
+        well_filled,
+        words.plain(field.name) == "date",
+        bool(words.ENDING.within(field.name)),
+        bool(words.REPORTED.within(field.name)),
+        not words.PERSONAL.within(field.name),
+    )
+
+
+def _holds_serials(field: Field) -> bool:
+    return bool(field.sample) and is_serial(field.sample[0])
+
+
+def _is_informative(field: Field) -> bool:
+    return len(set(field.sample)) > 1 and not words.SIDE_DATE.within(field.name)
+
+
+def _all_years(field: Field) -> bool:
+    forms = [date_form(text) for text in field.sample if not words.is_total(text)]
+    return sum(bool(form and form.shape == "year") for form in forms) > 0.7 * len(forms)

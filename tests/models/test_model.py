@@ -67,7 +67,7 @@ def test_a_model_does_not_follow_later_changes_to_its_arguments():
         ("beta = 0.1", '"beta[old]" = 0.1', "no group “old”"),
         ("beta = 0.1", '"N[old]" = 500', "N is the whole population"),
         ("[[stages]]", "[stages]", "double brackets"),
-        ("compartments =", "version = 2\nshapes =", "version 2.*Upgrade"),
+        ("compartments =", "version = 3\nshapes =", "version 3.*Upgrade"),
     ],
 )
 def test_an_error_quotes_its_line_and_offers_the_remedy(old, new, message):

@@ -27,7 +27,7 @@ def test_a_version_1_plan_keeps_its_meaning():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("version = 1", "version = 2", "line 1.*version 2.*Upgrade"),
+        ("version = 1", "version = 3", "line 1.*version 3.*Upgrade"),
         ("strength = 0.8", "strenght = 0.8", "line 11.*Did you mean “strength”"),
         ("strength = 0.8", "strength = 80", "line 11.*from 0 to 1"),
         ("strength = 0.8", "", "line 8.*Say what the intervention does"),

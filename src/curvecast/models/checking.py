@@ -15,7 +15,8 @@ from curvecast.models.scope import check_names, formula, is_formula, scope_of, w
 from curvecast.models.strata import Strata, read_strata
 from curvecast.models.system import TIME, Flow, Output, System
 
-VERSION = 1
+#: Version 2 adds layers. A model without any is written as version 1, which earlier releases can open.
+VERSION, PLAIN_VERSION = 2, 1
 MOST_COMPARTMENTS = 200
 MOST_FLOWS = 500
 #: The parts of a document, in the order in which they are written.
@@ -71,7 +72,7 @@ def check(document: TomlDocument, *, catalogued: bool = False) -> System:
 def check_outline(document: TomlDocument) -> None:
     """Refuse a newer format, and then any section that this one lacks."""
     version = document.data.get("version", VERSION)
-    if version != VERSION:
+    if version not in (PLAIN_VERSION, VERSION):
         problem = msg(
             "This model has format version {found}, and this curvecast reads version {known}. "
             "Upgrade curvecast.",

@@ -14,7 +14,7 @@ import numpy as np
 from curvecast.core.choices import Stepping
 from curvecast.core.errors import CurvecastError, CurvecastWarning, suggest
 from curvecast.core.text.messages import msg, sentences
-from curvecast.models.checking import SECTIONS, VERSION, check, check_outline
+from curvecast.models.checking import PLAIN_VERSION, SECTIONS, VERSION, check, check_outline
 from curvecast.models.document import TomlDocument, read_document
 from curvecast.models.library import NAMES, packaged, with_base
 from curvecast.models.matrices import strata_with_files
@@ -43,7 +43,7 @@ class Model:
         flows: by name, the compartments that it goes `from` and `to`, and its `rate`.
         outputs: by name, a formula to record and to compare with counts.
         roles: which compartments and parameters play which part, where their names do not say.
-        strata: by name, the `groups`, their `sizes` and their `contacts`.
+        strata: by name, the `groups`, their `sizes`, and their `contacts` or `layers` of contacts by setting.
         stages: for each later period, its `start` and the parameters that change then.
 
     Example:
@@ -148,9 +148,11 @@ def plain(value: Any) -> Any:
 
 def _checked(document: TomlDocument, folder: Path | None, catalogued: bool) -> tuple[dict[str, Any], System]:
     check_outline(document)
-    data = {"version": VERSION, "name": document.label, **with_base(document)}
+    data = {"name": document.label, **with_base(document)}
     if "strata" in data:
         data["strata"] = strata_with_files(document, folder)
+    layered = any("layers" in table for table in data.get("strata", {}).values())
+    data["version"] = VERSION if layered else PLAIN_VERSION
     data = {key: data[key] for key in SECTIONS if data.get(key) not in (None, [], {})}
     system = check(replace(document, data=data), catalogued=catalogued)
     if "based_on" in document.data:

@@ -1,8 +1,7 @@
 """Split a population into groups, and say who meets whom."""
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from itertools import product
 from typing import Any
@@ -12,20 +11,27 @@ from numpy.typing import NDArray
 
 from curvecast.core.arrays import Floats, frozen
 from curvecast.core.errors import CurvecastError, bad_input, suggest
+from curvecast.core.text.formats import number
 from curvecast.core.text.messages import join, msg, sentences
 from curvecast.models.document import TomlDocument
 from curvecast.models.inputs import read_number
 
-MOST_GROUPS = 5_000
+MOST_GROUPS, MOST_LAYERS = 5_000, 12
+#: Layers may miss a cell of the contact matrix by this share of it, or this many contacts, through rounding.
+_ROUNDING = 0.02
 
 
 @dataclass(frozen=True, eq=False)
 class Stratum:
-    """One way to divide the population. Group i meets group j's prevalence with the weight `mixing[i, j]`."""
+    """One way to divide the population. Group i meets group j's prevalence with the weight `mixing[i, j]`.
+
+    layers: the weights in each setting, such as home or school. If there are any, they add up to `mixing`.
+    """
 
     groups: tuple[str, ...]
     shares: Floats
     mixing: Floats
+    layers: Mapping[str, Floats] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +50,23 @@ class Strata:
         return _kronecker([np.ones(1), *(stratum.shares for stratum in self.each)])
 
     @property
-    def mixing(self) -> Floats:
-        """Return the weights between all cells."""
-        return _kronecker([np.ones((1, 1)), *(stratum.mixing for stratum in self.each)])
+    def layers(self) -> tuple[str, ...]:
+        """Return the settings into which contacts are divided. At most one stratum has any."""
+        return tuple(name for stratum in self.each for name in stratum.layers)
+
+    def matrices(self, layer: str = "") -> list[Floats]:
+        """Return each stratum's weights, for the contacts in one `layer` or else for all."""
+        return [stratum.layers.get(layer, stratum.mixing) for stratum in self.each]
+
+    def mixing(self, layer: str = "") -> Floats:
+        """Return the weights between all cells, for the contacts in one `layer` or else for all."""
+        return _kronecker([np.ones((1, 1)), *self.matrices(layer)])
+
+    def share_of_contacts(self, layers: Sequence[str]) -> float:
+        """Return the share of the whole population's contacts that are made in `layers`."""
+        (stratum,) = (each for each in self.each if each.layers)
+        made = sum(stratum.shares @ stratum.layers[name].sum(axis=1) for name in layers)
+        return float(made / (stratum.shares @ stratum.mixing.sum(axis=1)))
 
     @property
     def groups(self) -> tuple[str, ...]:
@@ -72,14 +92,54 @@ def _kronecker(factors: Sequence[Floats]) -> Floats:
 def read_strata(document: TomlDocument) -> Strata:
     strata: list[Stratum] = []
     for name in document.table(("strata",)):
-        table = document.table(("strata", name), ("groups", "sizes", "contacts", "mobility"))
+        table = document.table(("strata", name), ("groups", "sizes", "contacts", "layers", "mobility"))
         with document.at("strata", name, "groups"):
             groups = _read_groups(table.get("groups"), Strata(tuple(strata)))
         with document.at("strata", name, "sizes"):
             shares = _read_shares(table.get("sizes", [1] * len(groups)), groups)
+        if "layers" in table:
+            strata.append(_layered(document, name, groups, shares, Strata(tuple(strata))))
+            continue
         with document.at("strata", name, "mobility" if "mobility" in table else "contacts"):
             strata.append(Stratum(groups, shares, frozen(_read_mixing(table, shares))))
     return Strata(tuple(strata))
+
+
+def _layered(
+    document: TomlDocument, name: str, groups: tuple[str, ...], shares: Floats, earlier: Strata
+) -> Stratum:
+    """Return a stratum whose contacts are the sum of its layers, scaled as `_read_mixing` scales them."""
+    keys = ("strata", name, "layers")
+    table, entries, layers = document.table(keys[:2]), document.table(keys), {}
+    if "mobility" in table:
+        raise document.error(keys, msg("Give contacts or mobility, and put the other in a stratum of its own."))
+    if earlier.layers or not 0 < len(entries) <= MOST_LAYERS:
+        raise document.error(keys, msg("Give 1 to {most} layers, all in one stratum.", most=MOST_LAYERS))
+    for layer, entry in entries.items():
+        with document.at(*keys, layer):
+            if not layer.strip() or set(layer) & set("[],@="):
+                raise bad_input("“{name}” cannot name a layer. Leave out [ ] , @ and =.", name=layer)
+            layers[layer] = _read_matrix(entry, len(groups))
+    total = np.sum(list(layers.values()), axis=0)
+    with document.at(*keys):
+        scale = _largest_eigenvalue(total)
+    if "contacts" in table:
+        with document.at("strata", name, "contacts"):
+            _check_sum(total, _read_matrix(table["contacts"], len(groups)), groups)
+    return Stratum(groups, shares, frozen(total / scale), {k: frozen(v / scale) for k, v in layers.items()})
+
+
+def _check_sum(total: Floats, contacts: Floats, groups: tuple[str, ...]) -> None:
+    """Refuse layers whose `total` is not the matrix of `contacts`."""
+    for row, column in np.argwhere(np.abs(total - contacts) > _ROUNDING * contacts.clip(1)):
+        raise bad_input(
+            "The contacts of “{row}” with “{column}” are {contacts}, but the layers add up to {total}. Add a "
+            "layer for what is missing, or leave contacts out, and their sum is used.",
+            row=groups[row],
+            column=groups[column],
+            contacts=number(contacts[row, column]),
+            total=number(total[row, column]),
+        )
 
 
 def _read_groups(entry: object, earlier: Strata) -> tuple[str, ...]:
@@ -113,7 +173,7 @@ def _read_mixing(table: Mapping[str, Any], shares: Floats) -> Floats:
         raise bad_input("Give contacts or mobility, and put the other in a stratum of its own.")
     if "contacts" in table:
         contacts = _read_matrix(table["contacts"], len(shares))
-        return contacts / float(np.abs(np.linalg.eigvals(contacts)).max())
+        return contacts / _largest_eigenvalue(contacts)
     if "mobility" in table:
         visits = _read_matrix(table["mobility"], len(shares))
         if not visits.diagonal().all():
@@ -129,6 +189,12 @@ def _read_matrix(entry: object, size: int) -> Floats:
     if len(rows) != size or any(not isinstance(row, list) or len(row) != size for row in rows):
         raise bad_input("The matrix needs {n} rows of {n} numbers, one for each group.", n=size)
     matrix = np.array([[read_number(cell) for cell in row] for row in rows])
-    if matrix.min() < 0 or math.isclose(matrix.sum(axis=1).min(), 0):
-        raise bad_input("The matrix may hold no negative number, and no row of zeros.")
+    if matrix.min() < 0:
+        raise bad_input("The matrix may hold no negative number.")
     return matrix
+
+
+def _largest_eigenvalue(contacts: Floats) -> float:
+    if not contacts.any(axis=1).all():
+        raise bad_input("Every group needs some contacts, so the matrix may have no row of zeros.")
+    return float(np.abs(np.linalg.eigvals(contacts)).max())

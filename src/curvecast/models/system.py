@@ -20,6 +20,11 @@ TIME = "t"
 TRANSMISSION = "(transmission)"
 
 
+def layer_factor(layer: str) -> str:
+    """Return the name of the parameter, normally 1, that multiplies the contacts in one setting."""
+    return f"(layer {layer})"
+
+
 @dataclass(frozen=True)
 class Flow:
     """A movement of `rate` people a day from `source` to `target`. None is outside the population."""
@@ -115,9 +120,14 @@ class System:
         return tuple(dict.fromkeys(each.stage for each in self.inputs if each.stage is not None))
 
     @property
+    def factors(self) -> tuple[str, ...]:
+        """Return the names of the parameters that multiply contacts, and are 1 until a run changes them."""
+        return (TRANSMISSION, *map(layer_factor, self.strata.layers))
+
+    @property
     def adjustable(self) -> tuple[str, ...]:
         """Return the names of the values that a run may change from day to day."""
-        return (*self.parameters, *self.covariates, TRANSMISSION)
+        return (*self.parameters, *self.covariates, *self.factors)
 
     @cached_property
     def recordable(self) -> dict[str, bool]:

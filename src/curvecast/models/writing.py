@@ -10,7 +10,10 @@ def to_toml(data: Mapping[str, Any]) -> str:
     tables = {key: value for key, value in data.items() if isinstance(value, Mapping)}
     blocks = [_entries({key: value for key, value in data.items() if key not in (*tables, "stages")})]
     blocks += [f"[{key}]\n{_entries(table)}" for key, table in tables.items() if key != "strata"]
-    blocks += [f"[strata.{_key(key)}]\n{_entries(table)}" for key, table in data.get("strata", {}).items()]
+    for name, table in data.get("strata", {}).items():
+        heading = f"strata.{_key(name)}"
+        blocks.append(f"[{heading}]\n{_entries({key: table[key] for key in table if key != 'layers'})}")
+        blocks += [f"[{heading}.layers]\n{_entries(table['layers'])}"] if "layers" in table else []
     blocks += [f"[[stages]]\n{_entries(stage)}" for stage in data.get("stages", ())]
     return "\n".join(blocks)
 

@@ -34,6 +34,7 @@ def read_scenarios(outbreak: Outbreak, given: Mapping[str, Any]) -> Plan:
                 _amounts(given.get("set_to"), option_name("set_to"), outbreak),
                 _amounts(given.get("scale_by"), option_name("scale_by"), outbreak),
                 read.read_groups(listed(given.get("group")), outbreak.system),
+                layers=read.read_layers(listed(given.get("layer")), outbreak.system),
             ),
         )
     for name in sorted(given.keys() & INTERVENTION_OPTIONS):

@@ -129,7 +129,18 @@ class InterventionOptions(TypedDict, total=False):
         Mapping[str, float] | Names | None,
         Option(INTERVENTION, "NAME=FACTOR scales a parameter while it lasts."),
     ]
-    group: Annotated[Names | None, Option(INTERVENTION, "Apply it only to this group of a stratified model.")]
+    layer: Annotated[
+        Names | None,
+        Option(INTERVENTION, "Cut only the contacts in this setting, such as school, of a model with layers."),
+    ]
+    group: Annotated[
+        Names | None,
+        Option(
+            INTERVENTION,
+            "Apply it only to this group of a stratified model. A cut then lowers the group's risk of being "
+            "infected, and not how much its cases infect others.",
+        ),
+    ]
 
 
 class WhatIfOptions(InterventionOptions, FitAndReadOptions, total=False):

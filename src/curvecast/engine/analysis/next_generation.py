@@ -16,7 +16,7 @@ from curvecast.engine.solver import Solver
 from curvecast.models.expression import ONE, evaluate
 from curvecast.models.inputs import with_groups
 from curvecast.models.model import Model, system_of
-from curvecast.models.system import TIME, TRANSMISSION, Flow, System
+from curvecast.models.system import TIME, TRANSMISSION, Flow, System, layer_factor
 
 _NUMBERS_AT_ONCE = 4_000_000
 #: A trace of infection, and not none, keeps a rate such as I / (I + E) defined.
@@ -124,7 +124,9 @@ def _largest_eigenvalues(system: System, known: Mapping[str, Floats]) -> Floats:
 def _linearise(system: System, known: Mapping[str, Floats]) -> tuple[Floats, Floats]:
     """Return F, the new infections that each infected person causes, and V, how the infected move on."""
     roles, (cases, cells) = system.roles, known[TIME].shape
-    infected, mixing = roles.infected, system.strata.mixing
+    infected, strata = roles.infected, system.strata
+    by_layer = [known[layer_factor(layer)][:, :, None] * strata.mixing(layer) for layer in strata.layers]
+    mixing = np.sum(by_layer, axis=0) if by_layer else strata.mixing()
     new, onward = np.zeros((2, cases, len(infected), cells, len(infected), cells))
     for flow in system.flows:
         for column, name in enumerate(infected):

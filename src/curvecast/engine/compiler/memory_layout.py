@@ -48,9 +48,9 @@ def own(compartment: str) -> str:
     return f"own {compartment}"
 
 
-def met(compartment: str) -> str:
-    """Return the row of the cells' `own` rows, averaged over this cell's contacts."""
-    return f"met {compartment}"
+def met(compartment: str, layer: str = "") -> str:
+    """Return the row of the cells' `own` rows, averaged over this cell's contacts or those in one `layer`."""
+    return f"met {compartment} ({layer})" if layer else f"met {compartment}"
 
 
 def tangent(row: str) -> str:
@@ -69,6 +69,11 @@ class Layout:
     def stratified(self) -> bool:
         return bool(self.system.strata.each)
 
+    @property
+    def layers(self) -> tuple[str, ...]:
+        """Return the layers that are mixed one by one. A model that names none has one, without a name."""
+        return self.system.strata.layers or ("",)
+
     @cached_property
     def rows(self) -> dict[str, int]:
         """Return the position of each row within a cell."""
@@ -77,7 +82,8 @@ class Layout:
         names = [*CONTROLS, *system.compartments, *system.adjustable, *flows, *map(moving, flows)]
         names += map(output, system.outputs)
         names += [rate(flow, stage) for stage in range(STAGES if self.stratified else 1) for flow in flows]
-        names += [row(name) for name in system.roles.infectious for row in (own, met) if self.stratified]
+        for name in system.roles.infectious if self.stratified else ():
+            names += [own(name), *(met(name, layer) for layer in self.layers)]
         names += [tangent(name) for name in names if self.derivatives]
         return {name: place for place, name in enumerate(names)}
 

@@ -26,7 +26,7 @@ from curvecast.models.expression import (
     walk,
     where,
 )
-from curvecast.models.system import TIME, TRANSMISSION
+from curvecast.models.system import TIME, TRANSMISSION, layer_factor
 
 Routine: TypeAlias = dict[str, Node]
 #: With "rates", a step only works out the flows' rates, for a stochastic run to draw from. With "leap",
@@ -199,13 +199,19 @@ class _RoutineWriter:
         for name in mixed:
             self.keep(own(name), whole[name])
         self.exchange()
+        layers = self.system.strata.layers
+        by_layer = {
+            met(name): total(symbol(layer_factor(layer)) * symbol(met(name, layer)) for layer in layers)
+            for name in mixed
+            if layers
+        }
         rates = {}
         for flow in self.system.flows:
             formula = flow.rate
             if flow.name in roles.contacts:
                 formula = symbol(TRANSMISSION) * with_contacts(formula, mixed)
             regrouped = _regrouped(self.share * formula * length, [*whole, *map(met, mixed)])
-            rates[flow.name] = substitute([regrouped], whole)[0]
+            rates[flow.name] = substitute([regrouped], whole | by_layer)[0]
         return rates
 
     def keep(self, row: str, value: Node) -> Node:

@@ -20,7 +20,7 @@ from curvecast.engine.compiler.memory_layout import Layout
 from curvecast.engine.kernels.arguments import ContactMixing, Integers, Schedule
 from curvecast.models.expression import evaluate, names_in
 from curvecast.models.inputs import Input, split_groups
-from curvecast.models.system import TIME, TRANSMISSION, System
+from curvecast.models.system import TIME, System
 
 _ALWAYS = -(2**62)
 
@@ -35,7 +35,7 @@ def make_schedule(
     system, strata = layout.system, layout.system.strata
     constants = np.zeros((len(strata.cells), len(layout.rows)))
     constants[:, [rows.DAY, rows.TOLERANCE]] = days[0], tolerance
-    constants[:, [rows.GOING, rows.STEP, layout.rows[TRANSMISSION]]] = 1
+    constants[:, [rows.GOING, rows.STEP, *(layout.rows[name] for name in system.factors)]] = 1
     constants[:, rows.SHARE] = strata.shares
     records, terms, weights = _records(layout, record)
     return Schedule(
@@ -55,16 +55,18 @@ def make_mixing(layout: Layout) -> ContactMixing | None:
     """Return the tables by which a model's cells mix, or None for a model without strata."""
     if not layout.stratified:
         return None
-    strata = layout.system.strata.each
-    groups = [len(stratum.groups) for stratum in strata]
-    weights = np.zeros((len(groups), max(groups), max(groups)))
-    for matrix, size, stratum in zip(weights, groups, strata, strict=True):
-        matrix[:size, :size] = stratum.mixing
-    pairs = [
-        (layout.rows[rows.own(name)] + offset, layout.rows[rows.met(name)] + offset)
+    strata = layout.system.strata
+    groups = [len(stratum.groups) for stratum in strata.each]
+    weights = np.zeros((len(layout.layers), len(groups), max(groups), max(groups)))
+    for number, layer in enumerate(layout.layers):
+        for room, matrix in zip(weights[number], strata.matrices(layer), strict=True):
+            room[: len(matrix), : len(matrix)] = matrix
+    entries = [
+        (layout.rows[rows.own(name)] + offset, layout.rows[rows.met(name, layer)] + offset, number)
         for offset, name in product(_offsets(layout), layout.system.roles.infectious)
+        for number, layer in enumerate(layout.layers)
     ]
-    return ContactMixing(table(pairs, 2), np.array(groups, dtype=np.int64), weights)
+    return ContactMixing(table(entries, 3), np.array(groups, dtype=np.int64), weights)
 
 
 def flow_table(layout: Layout) -> Integers:

@@ -38,9 +38,9 @@ class ContactMixing(NamedTuple):
     A model without strata has None, which leaves this out of its kernel.
     """
 
-    rows: Integers  # [n, (own row, met row)]
+    rows: Integers  # [n, (own row, met row, layer)]
     groups: Integers  # [stratum]: how many
-    weights: Floats  # [stratum, group, group]
+    weights: Floats  # [layer, stratum, group, group]
 
 
 class Conditions(NamedTuple):

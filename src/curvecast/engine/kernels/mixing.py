@@ -29,12 +29,12 @@ def exchange(rows: int, mixing: ContactMixing, sheet: Floats, spare: Floats) -> 
                 for lane in range(lanes):
                     spare[cell * rows + met, lane] = sheet[cell * rows + row, lane]
             row, stride = met, stride // mixing.groups[stratum]
-            _mix(rows, mixing, sheet, spare, met, stratum, stride)
+            _mix(rows, mixing, sheet, spare, met, mixing.rows[entry, 2], stratum, stride)
 
 
 @helper
 def _mix(
-    rows: int, mixing: ContactMixing, sheet: Floats, spare: Floats, row: int, stratum: int, stride: int
+    rows: int, mixing: ContactMixing, sheet: Floats, spare: Floats, row: int, layer: int, stratum: int, stride: int
 ) -> None:
     """Average `row` of `spare` into `sheet` over a stratum whose groups lie `stride` cells apart."""
     groups = mixing.groups[stratum]
@@ -44,5 +44,6 @@ def _mix(
         for lane in range(sheet.shape[1]):
             met = 0.0
             for other in range(groups):
-                met += mixing.weights[stratum, group, other] * spare[nearest + other * stride * rows, lane]
+                weight = mixing.weights[layer, stratum, group, other]
+                met += weight * spare[nearest + other * stride * rows, lane]
             sheet[cell * rows + row, lane] = met

@@ -15,7 +15,7 @@ from curvecast.core.text.formats import span
 from curvecast.core.text.messages import Text, msg, sentences
 from curvecast.engine.runs import Change
 from curvecast.models.inputs import read_number, split_groups, with_groups
-from curvecast.models.system import TIME, TRANSMISSION, System
+from curvecast.models.system import TIME, TRANSMISSION, System, layer_factor
 from curvecast.policy.outbreak import Outbreak
 
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
@@ -48,6 +48,8 @@ class Strength(NamedTuple):
 class Effect:
     """What an intervention does at full strength. With no parameter named, that is to stop transmission.
 
+    groups: the people whose parameters change, or whose risk of being infected is cut. By default, everyone.
+    layers: the settings whose contacts it stops. By default, all of them.
     delivered: the names in `set_to` that were asked for as people in their own groups.
     """
 
@@ -55,6 +57,14 @@ class Effect:
     scale_by: Mapping[str, float] = field(default_factory=dict)
     groups: tuple[str, ...] = ()
     delivered: tuple[str, ...] = ()
+    layers: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.layers and self.names_parameters:
+            raise bad_input(
+                "One intervention cannot both cut a layer's contacts and change a parameter. Make them two "
+                "interventions in a plan."
+            )
 
     @property
     def names_parameters(self) -> bool:
@@ -67,9 +77,10 @@ class Effect:
         """
         targets = [(name, 0.0, value) for name, value in self.set_to.items()]
         targets += [(name, factor, 0.0) for name, factor in self.scale_by.items()]
+        stopped = [(name, 0.0, 0.0) for name in [*map(layer_factor, self.layers)] or [TRANSMISSION]]
         return [
             Change(self._in_groups(name), start, end, 1 + strength * (factor - 1), strength * value)
-            for name, factor, value in targets or [(TRANSMISSION, 0.0, 0.0)]
+            for name, factor, value in targets or stopped
         ]
 
     def _in_groups(self, name: str) -> str:
@@ -185,6 +196,21 @@ def read_groups(value: object, system: System) -> tuple[str, ...]:
         raise bad_input("{model} has no groups. Give it [strata], or leave the group out.", model=system.name)
     system.strata.select(groups)
     return groups
+
+
+def read_layers(value: object, system: System) -> tuple[str, ...]:
+    layers = tuple(dict.fromkeys(map(str, value if isinstance(value, list | tuple) else [value])))
+    if layers and not system.strata.layers:
+        raise bad_input(
+            "{model} has no contacts by setting. Give it a matrix for each under [strata.age.layers], or "
+            "leave the layer out.",
+            model=system.name,
+        )
+    for layer in layers:
+        if layer not in system.strata.layers:
+            problem = msg("There is no layer “{name}”.", name=layer)
+            raise CurvecastError(sentences(problem, suggest(layer, system.strata.layers)))
+    return layers
 
 
 def _number(text: str) -> float:

@@ -19,6 +19,7 @@ from curvecast.policy.scenarios.interventions import (
     counted_flows,
     read_amount,
     read_groups,
+    read_layers,
     read_length,
     read_parameter,
     read_start,
@@ -26,7 +27,8 @@ from curvecast.policy.scenarios.interventions import (
     share_of,
 )
 
-VERSION = 1
+#: Version 2 adds the key `layer`. A plan of version 1 means what it did.
+VERSION = 2
 MOST_SCENARIOS = 24
 MOST_INTERVENTIONS = 24
 
@@ -34,7 +36,7 @@ MOST_INTERVENTIONS = 24
 DEFAULT_WAITS = (1, 8, 15)
 #: The intervention that a sweep or a frontier is set beside, if none is given.
 _DEFAULT_LENGTH, _DEFAULT_STRENGTH = 42, 0.5
-_INTERVENTION_KEYS = ("start", "length", "strength", "set_to", "scale_by", "deliver", "group")
+_INTERVENTION_KEYS = ("start", "length", "strength", "set_to", "scale_by", "deliver", "group", "layer")
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,7 @@ def combine(
 
 
 def read_plan(document: TomlDocument, outbreak: Outbreak) -> Plan:
-    if (version := document.data.get("version", VERSION)) != VERSION:
+    if (version := document.data.get("version", VERSION)) not in (1, VERSION):
         problem = msg(
             "This plan has format version {found}, and this curvecast reads version {known}. "
             "Upgrade curvecast.",
@@ -157,7 +159,9 @@ def _intervention(
             problem = msg("{name} does not count people, as doses a day would. Use set_to.", name=name)
             raise document.error((*keys, "deliver", name), problem)
         set_to[name] = amount / share_of(outbreak.system, name, groups)
-    return Intervention(start, length, strength, Effect(set_to, scale_by, groups, tuple(people)))
+    with document.at(*keys, "layer"):
+        layers = read_layers(table.get("layer", []), outbreak.system)
+        return Intervention(start, length, strength, Effect(set_to, scale_by, groups, tuple(people), layers))
 
 
 def _amounts(document: TomlDocument, keys: Keys, outbreak: Outbreak) -> dict[str, float]:

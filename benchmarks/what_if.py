@@ -37,16 +37,16 @@ def agreement():
     return all(overlaps)
 
 
-def simulated(fall, days_falling):
-    """Daily cases and all infections of an SEIR outbreak whose R goes from 2.5 to 0.6."""
+def simulated(fall, days_falling, unseen=0):
+    """Daily cases and all infections of an SEIR outbreak whose R goes from 2.5 to 0.6, after `unseen` days."""
 
     def rates(y, t):
         r = np.interp(t, [fall - days_falling / 2, fall + days_falling / 2], [2.5, 0.6])
         infections = r / 2.5 * y[0] * y[2] / N
         return -infections, infections - y[1] / 2.5, (y[1] - y[2]) / 2.5, y[1] / 2.5
 
-    states = odeint(rates, [N, 8, 5, 0], np.arange(91.0), hmax=0.25)
-    return np.diff(states[:, 3]), N - states[-1, 0]
+    states = odeint(rates, [N, 8, 5, 0], np.arange(91.0), hmax=0.25)[unseen:]
+    return np.diff(states[:, 3]), states[0, 0] - states[-1, 0]
 
 
 def shifts():
@@ -67,5 +67,35 @@ def shifts():
     return np.mean(held) >= 0.85
 
 
+def widening_detection(simulations=12):
+    """The counts begin ten days before the fall, and the share detected grows from 15% to 50% until then."""
+    rng, doubling_time = np.random.default_rng(0), np.log(2) * 2.5 / (2.5**0.5 - 1)
+    known = {
+        "nothing": {},
+        "detected": {"detected": "share"},
+        "doubling time": {"doubling_time": doubling_time},
+    }
+    errors, held = ({name: [] for name in known} for _ in range(2))
+    for _ in range(simulations):
+        fall, days_falling = FALL + rng.integers(-3, 4), rng.uniform(0.01, 10)
+        cases, total = simulated(fall, days_falling, fall - 10)
+        truth = np.array([simulated(fall + days, days_falling, fall - 10)[1] for days in (-7, 7)]) / total
+        share = 0.5 * np.exp(0.12 * np.minimum(np.arange(len(cases)) - 10, 0))
+        counts = rng.negative_binomial(40, 40 / (40 + cases * share))
+        data = pd.DataFrame(
+            {"date": pd.date_range("2021-03-01", periods=len(cases)), "cases": counts, "share": share}
+        )
+        for name, options in known.items():
+            result = curvecast.scenarios(
+                data, population=N, generation_interval=5, shift=[-7, 7], draws=70, jobs=1, **options
+            )
+            found = result.tables["differences"].query("outcome == 'infections'")
+            errors[name] += list(np.abs(found["ratio_median"] / truth - 1))
+            held[name] += list((found["ratio_low"] < truth) & (truth < found["ratio_high"]))
+    for name in known:
+        print(f"Given {name}: median error {np.median(errors[name]):.0%}, {np.mean(held[name]):.0%} held.")
+    return max(np.median(errors["detected"]), np.median(errors["doubling time"])) < 0.2
+
+
 if __name__ == "__main__":
-    sys.exit(not all([agreement(), shifts()]))
+    sys.exit(not all([agreement(), shifts(), widening_detection()]))

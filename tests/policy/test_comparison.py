@@ -94,7 +94,7 @@ def test_a_wave_pushed_past_the_horizon_is_not_called_prevented_or_over(figures)
     assert found[1, "infections"] < 20
     assert found[1, "eventual_infections"] == pytest.approx(found[0, "eventual_infections"], rel=0.001)
     assert np.isnan(found[1, "end_day"])
-    assert "The rest are put off" in str(result) and "brought in from outside" in str(result)
+    assert "the rest are put off" in str(result) and "brought in from outside" in str(result)
 
 
 def test_an_outbreak_that_smoulders_on_is_not_said_to_be_only_put_off():

@@ -67,7 +67,9 @@ def test_layers_combine_with_other_strata_and_in_a_plan(figures):
         {"start": 0, "layer": "school", "group": "north", "strength": 1},
         {"start": 0, "layer": ["work"], "strength": 0.5},
     ]
-    found = figures(curvecast.scenarios(model, plan={"version": 2, "scenarios": [{"interventions": measures}]}))
+    found = figures(
+        curvecast.scenarios(model, plan={"version": 2, "scenarios": [{"interventions": measures}]})
+    )
     north, south = (next_generation({"work": 0.5, "school": left}) for left in (0, 1))
     attack = final_sizes(np.vstack([np.kron(town[0], north), np.kron(town[1], south)])).reshape(2, 3)
     assert by_group(found, ["north", "south"]) == pytest.approx(5e5 * attack @ SHARES, rel=1e-4)
@@ -112,7 +114,7 @@ def test_halving_children_s_contacts_differs_from_halving_their_risk(layer, infe
     result = curvecast.scenarios(curvecast.Model(**model), start=0, strength=0.5, layer=layer, horizon="600d")
     assert figures(result)[1, "infections"] == pytest.approx(infections, rel=0.001)
     if layer == "school":
-        assert "contacts in “school” by 50%" in str(result) and "19% of all contacts" in str(result)
+        assert "contacts in “school” by 50%" in str(result) and "18% of all contacts" in str(result)
 
 
 def test_layers_are_read_from_files_and_written_as_version_2(tmp_path, command):
@@ -123,7 +125,10 @@ def test_layers_are_read_from_files_and_written_as_version_2(tmp_path, command):
     (path := tmp_path / "model.toml").write_text(f'based_on = "sir"\n[strata.age.layers]\n{files}')
     written = tomllib.loads(str(curvecast.Model.load(path)))
     assert written["version"] == 2 and "version = 1" in str(curvecast.Model.load(AGES))
-    assert written["strata"]["age"] == {"groups": GROUPS, "layers": {k: v.tolist() for k, v in LAYERS.items()}}
+    assert written["strata"]["age"] == {
+        "groups": GROUPS,
+        "layers": {k: v.tolist() for k, v in LAYERS.items()},
+    }
     assert command("scenarios", path, "--layer", "school", "--out", tmp_path / "out")[0] == 0
 
 

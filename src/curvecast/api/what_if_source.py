@@ -1,6 +1,6 @@
 """What `scenarios` and `sensitivity` ask about: a model, a fit, or counts that are fitted first."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import timedelta
@@ -10,7 +10,9 @@ from typing import Any, Literal, TypeAlias, cast
 
 import numpy as np
 
+from curvecast.api.arguments.before_counts import BEFORE_COUNTS, imported_case
 from curvecast.api.arguments.checks import pairs
+from curvecast.api.arguments.detection import detected_share, with_detection
 from curvecast.api.arguments.fit import open_for_fitting
 from curvecast.api.arguments.forecast import make_request
 from curvecast.api.commands.fit import FitResult, load_fit, saved_of
@@ -20,6 +22,7 @@ from curvecast.core.dataset import Dataset
 from curvecast.core.errors import CurvecastError, bad_input
 from curvecast.core.forecast import Forecast
 from curvecast.core.notes import Note
+from curvecast.core.series import Series
 from curvecast.core.text.messages import Message, join, msg, option_name, sentences
 from curvecast.core.workers.parallel import Workers
 from curvecast.data.options import Input
@@ -34,6 +37,7 @@ from curvecast.models.edits import with_values
 from curvecast.models.library import NAMES
 from curvecast.models.model import Model, system_of
 from curvecast.nowcasting.timings import Timings
+from curvecast.policy.before_counts import Importation
 from curvecast.policy.outbreak import Outbreak
 from curvecast.policy.scenarios.interventions import read_amount
 
@@ -53,12 +57,18 @@ _SMALL = 10_000
 
 @dataclass(frozen=True)
 class WhatIfInput:
-    """A fit or a model, with its `name` and the `notes` that came with it, and any `data` just fitted."""
+    """A fit or a model, with its `name` and the `notes` that came with it, and any `data` just fitted.
+
+    detected: the share of infections reported, if the fit allowed for it.
+    importation: what the model assumes, if it is of an outbreak that has no counts yet.
+    """
 
     name: str
     fit_or_model: SavedFits | Model
     notes: tuple[Note, ...] = ()
     data: Dataset | None = None
+    detected: Series | None = None
+    importation: Importation | None = None
 
     @property
     def is_filtered(self) -> bool:
@@ -70,6 +80,8 @@ class WhatIfInput:
     def outbreak(self, draws: int | None, seed: int | None = None) -> Outbreak:
         """Return the outbreak's `draws`, or else its best fit alone. A `seed` makes it stochastic."""
         if isinstance(self.fit_or_model, Model):
+            if self.importation:
+                return Outbreak.of_importation(self.fit_or_model, self.importation, draws or 1, seed)
             return Outbreak.of_model(self.fit_or_model, draws or 1, seed)
         fit = only_fit(self.fit_or_model)
         chosen = fit.best if draws is None else fit.draws.cycled(draws)
@@ -89,7 +101,7 @@ class WhatIfInput:
 
 
 def open_what_if_source(
-    source: WhatIfSource,
+    source: WhatIfSource | None,
     given: Mapping[str, Any],
     seed: int,
     workers: Workers,
@@ -105,11 +117,26 @@ def open_what_if_source(
     fitting = {
         name: value
         for name, value in given.items()
-        if name in {"model", *FitAndReadOptions.__optional_keys__}
+        if name in {"model", "detected", *FitAndReadOptions.__optional_keys__}
     }
+    has_no_counts = not given.keys().isdisjoint(BEFORE_COUNTS)
+    if source is None:
+        if not has_no_counts:
+            raise bad_input("Give a file of counts, a fit or a model. With no counts yet, give {--disease}.")
+        source = fitting.pop("model", "seir")
     if isinstance(source, Model) or _names_model(source):
-        model = _adjusted(load_model(cast(ModelSource, source)), fitting)
-        return WhatIfInput(model.name, model)
+        model, importation = load_model(cast(ModelSource, source)), None
+        if has_no_counts:
+            _refuse_fitting(fitting.keys() - {"set", "population", *BEFORE_COUNTS})
+            model, importation = imported_case(model, given)
+        else:
+            model = _adjusted(model, fitting)
+        return WhatIfInput(model.name, model, importation=importation)
+    for name in sorted(given.keys() & {"r0", "immune"}):
+        raise bad_input(
+            "{option} is for an outbreak that has no counts yet. Leave it out, or leave out the counts.",
+            option=option_name(name),
+        )
     if isinstance(source, FitResult) or _names_fit(source):
         _refuse_fitting(fitting)
         saved = saved_of(source if isinstance(source, FitResult) else load_fit(str(source)))
@@ -150,8 +177,8 @@ def _adjusted(model: Model, fitting: dict[str, Any]) -> Model:
     return with_values(model, values) if values else model
 
 
-def _refuse_fitting(fitting: Mapping[str, Any]) -> None:
-    for name in fitting:
+def _refuse_fitting(names: Iterable[str]) -> None:
+    for name in sorted(names):
         raise bad_input(
             "{option} applies when counts are fitted. Leave it out, or give the file of counts.",
             option=option_name(name),
@@ -172,6 +199,10 @@ def _fitted(
             regions=join(regions[:5]),
         )
     data = opened.dataset(until=opened.reading.until)
+    detected = None
+    if "detected" in fitting:
+        detected = detected_share(opened, str(fitting["detected"]), data.series[0])
+        model, settings = with_detection(model, settings, data.series[0], detected)
     tailored = question != "own" and is_general(model) and settings.transmission != "constant"
     used = _following_transmission(model, data, settings) if tailored else settings
     if tailored and question == "usual" and not settings.stages:
@@ -192,7 +223,7 @@ def _fitted(
         for note in saved.notes
         if _bound_reached(note) not in bounded and not (tailored and note.code == "undetermined")
     ]
-    return _opened(replace(saved, notes=(*failed, *notes)), data)
+    return replace(_opened(replace(saved, notes=(*failed, *notes)), data), detected=detected)
 
 
 def _is_small(data: Dataset, settings: FitSettings) -> bool:

@@ -69,7 +69,11 @@ def _scope(work: Work, own: Controls, one_wave: bool) -> Options | None:
 def _shift(own: Controls) -> Options:
     advice = tr("The fall in transmission that the counts show is moved this far, each way.")
     own.slider("shift", 1, 28, help=advice, width=_WIDTH)
-    return {"shift": [f"{sign}{own.held['shift']}d" for sign in ("-", "")]}
+    advice = tr("If wider testing steepened the early rise, give the doubling time known from elsewhere.")
+    own.text("doubling_time", "5:7", help=advice, width=_WIDTH)
+    own.text("detected", width=_WIDTH)
+    shifts = [f"{sign}{own.held['shift']}d" for sign in ("-", "")]
+    return {"shift": shifts, **own.given("doubling_time", "detected")}
 
 
 def _measure(own: Controls) -> Options:

@@ -17,9 +17,7 @@ from curvecast.core.notes import WHAT_WAS_READ
 from curvecast.core.text.i18n import language
 
 _COUNTS = positional("file", str, "A file of counts, - for standard input, or example:NAME.")
-_WHAT_IF = positional(
-    "source", str, "A file of counts to fit first, example:NAME, a saved fit.json, or a model's name or file."
-)
+_WHAT_IF = "A file of counts to fit first, example:NAME, a saved fit.json, or a model's name or file."
 
 
 class _Saving(TypedDict, total=False):
@@ -190,13 +188,15 @@ BY_TASK: Mapping[str, Mapping[str, Command]] = {
         "scenarios": Command(
             "Compare what acting sooner, later, longer or harder would change.",
             "seir --start 30 --start 44 --length 6w --strength 60%",
-            _WHAT_IF,
+            positional(
+                "source", str, f"{_WHAT_IF} With no counts yet, give --disease instead.", required=False
+            ),
             modelling.ScenariosOptions,
         ),
         "sensitivity": Command(
             "Find which of a model's numbers an outcome depends on most.",
             "seir-quarantine --outcome deaths",
-            _WHAT_IF,
+            positional("source", str, _WHAT_IF),
             modelling.SensitivityOptions,
         ),
     },

@@ -73,6 +73,14 @@ def with_factors(model: Model, factors: Mapping[str, Floats]) -> Model:
     return from_document(TomlDocument(data, model.name)) if factors else model
 
 
+def with_scaled_output(model: Model, output: str, covariate: str) -> Model:
+    """Multiply an output by a new covariate, which is 1 until it is given values."""
+    data = data_of(model)
+    data.setdefault("covariates", {})[covariate] = [1]
+    data["outputs"][output] = f"{covariate} * ({data['outputs'][output]})"
+    return _rebuilt(model, data)
+
+
 def with_stepping(model: Model, stepping: Stepping) -> Model:
     return _rebuilt(model, data_of(model) | {"stepping": stepping})
 

@@ -112,7 +112,9 @@ def _layered(
     keys = ("strata", name, "layers")
     table, entries, layers = document.table(keys[:2]), document.table(keys), {}
     if "mobility" in table:
-        raise document.error(keys, msg("Give contacts or mobility, and put the other in a stratum of its own."))
+        raise document.error(
+            keys, msg("Give contacts or mobility, and put the other in a stratum of its own.")
+        )
     if earlier.layers or not 0 < len(entries) <= MOST_LAYERS:
         raise document.error(keys, msg("Give 1 to {most} layers, all in one stratum.", most=MOST_LAYERS))
     for layer, entry in entries.items():

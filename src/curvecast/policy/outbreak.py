@@ -18,6 +18,19 @@ from curvecast.inference.compartmental.results.fit import Draws, Fit
 from curvecast.inference.stochastic.fit import Histories
 from curvecast.models.model import Model, system_of
 from curvecast.models.system import System
+from curvecast.policy.before_counts import Importation
+
+#: Without a fit or chance, this many runs cover the ranges that are assumed.
+RANGE_RUNS = 55
+_GOLDEN_RATIO, _SILVER_RATIO = (5**0.5 - 1) / 2, 2**0.5 - 1
+
+
+def even_spread(count: int, step: float = _GOLDEN_RATIO) -> Floats:
+    """Return numbers that start at 0 and cover -1 to 1 evenly, whatever their `count`.
+
+    The `step` must be irrational. Sequences with different steps are uncorrelated.
+    """
+    return np.asarray(2 * ((0.5 + step * np.arange(count)) % 1) - 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +43,7 @@ class Outbreak:
     seed: the seed for stochastic runs, or None for deterministic ones.
     changes: changes to the parameters, which are made before those of any intervention.
     paths: each draw's own past, from a stochastic fit.
+    importation: what is assumed of an outbreak that has no counts yet.
     """
 
     model: Model
@@ -40,6 +54,7 @@ class Outbreak:
     seed: int | None = None
     changes: tuple[Change, ...] = ()
     paths: Floats | None = None
+    importation: Importation | None = None
 
     @classmethod
     def of_model(cls, model: Model, draws: int = 1, seed: int | None = None) -> "Outbreak":
@@ -48,6 +63,21 @@ class Outbreak:
         Its values are certain, so only a stochastic one has several draws.
         """
         return cls(model, np.tile(system_of(model).values, (1 if seed is None else draws, 1)), seed=seed)
+
+    @classmethod
+    def of_importation(
+        cls, model: Model, importation: Importation, draws: int, seed: int | None = None
+    ) -> "Outbreak":
+        """Return the outbreak of sir or seir, with draws that cover the range of R0 evenly."""
+        system, (low, high) = system_of(model), importation.r0
+        if seed is None:
+            draws = min(draws, RANGE_RUNS if low < high else 1)
+        values = np.tile(system.values, (draws, 1))
+        if low < high:
+            values[:, system.index("beta")] *= 1 + (high - low) / (high + low) * even_spread(
+                draws, _SILVER_RATIO
+            )
+        return cls(model, values, seed=seed, importation=importation)
 
     @classmethod
     def of_fit(

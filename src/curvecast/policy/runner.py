@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from curvecast.core.arrays import Floats
 from curvecast.core.errors import bad_input
-from curvecast.engine.analysis.extinction import extinction
+from curvecast.engine.analysis.extinction import extinction, major_size
 from curvecast.engine.runs import Stochastic
 from curvecast.engine.solver import Solver, state_names
 from curvecast.models.inputs import with_groups
@@ -90,6 +90,19 @@ class ScenarioRunner:
         target = fit.comparisons[0]
         steps = (self.last - (target.series.start - fit.start).days) // target.width + 1
         return np.array([(fit.series.date_at(step) - fit.start).days for step in range(steps)])
+
+    @cached_property
+    def major_size(self) -> float | None:
+        """The infections after day `first` that make a major outbreak.
+
+        It is None without chance, and once there has been a major outbreak.
+        """
+        roles = self.outbreak.system.roles
+        if self.outbreak.seed is None or not (susceptible := roles.of_people(roles.susceptible)):
+            return None
+        size = major_size(float(np.median(self.history(susceptible)[:, :, -1].sum(axis=1))))
+        so_far = np.median(self.history(roles.infections).sum(axis=(1, 2)))
+        return size if so_far < size < np.inf else None
 
     def thinned(self, draws: int) -> "ScenarioRunner":
         return replace(self, outbreak=self.outbreak.thinned(draws))

@@ -11,7 +11,7 @@ import pandas as pd
 from curvecast.core.arrays import Floats
 from curvecast.evaluation.headline import LEVELS
 from curvecast.policy.outbreak import Outbreak
-from curvecast.policy.scenarios.comparison import Course, spread_of
+from curvecast.policy.scenarios.comparison import Course, spread_of, summary_curves
 from curvecast.policy.scenarios.control import cut_needed
 from curvecast.policy.scenarios.sweep import STRENGTHS, Sweep
 from curvecast.policy.tradeoff.cost import Cost
@@ -31,6 +31,12 @@ def what_if_tables(what_if: WhatIf) -> dict[str, pd.DataFrame]:
         rt = vars(what_if.control.spread)
         cut = {part: cut_needed(value) for part, value in rt.items()}
         tables["control"] = pd.DataFrame([{"quantity": "rt", **rt}, {"quantity": "cut_needed", **cut}])
+    if by_doubling_time := what_if.by_doubling_time:
+        tables["doubling_times"] = pd.DataFrame(
+            {"doubling_time": days, "scenario": str(course.name), **_ratio("infections", course, courses[0])}
+            for days, courses in by_doubling_time.items()
+            for course in courses[1:]
+        )
     if what_if.sweep:
         tables["sweep"] = _sweep(what_if, what_if.sweep)
     if what_if.frontier and what_if.cost:
@@ -57,6 +63,8 @@ def _outcomes(what_if: WhatIf) -> pd.DataFrame:
                 figures[f"rebound_{name}"] = getattr(course.rebound, name)
         summaries = {name: _summary(draws) for name, draws in figures.items()}
         summaries["chance_over"] = {"mean": np.isfinite(course.within["end_day"]).mean()}
+        if course.major is not None:
+            summaries["chance_major_outbreak"] = {"mean": course.major}
         if course.dying_out is not None:
             summaries["chance_dying_out"] = {"mean": course.dying_out}
         if course.nobody_infected is not None:
@@ -97,11 +105,11 @@ def _curves(what_if: WhatIf) -> pd.DataFrame:
         ahead = np.arange(runner.first, runner.last) + 1
         curves = {name: (ahead, curve) for name, curve in course.curves.items()}
         if fit and course.reported is not None:
-            curves["reported"] = runner.reported_days, np.quantile(course.reported, LEVELS, axis=0)
+            curves["reported"] = runner.reported_days, summary_curves(course.reported.T)
         for name, (days, curve) in curves.items():
             dates = _dates(runner.outbreak, days)
             head = {"scenario": str(course.name), "measure": name, "day": days, "date": dates}
-            parts.append(pd.DataFrame(head | dict(zip(_RANGE, curve, strict=True))))
+            parts.append(pd.DataFrame(head | dict(zip((*_RANGE, "mean"), curve, strict=True))))
     return pd.concat(parts, ignore_index=True)
 
 

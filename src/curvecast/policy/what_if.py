@@ -1,6 +1,6 @@
 """Everything that one what-if question produces."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,7 @@ from curvecast.policy.outbreak import Outbreak
 from curvecast.policy.runner import ScenarioRunner
 from curvecast.policy.scenarios.comparison import Course
 from curvecast.policy.scenarios.control import Control
+from curvecast.policy.scenarios.early_growth import EarlyGrowth
 from curvecast.policy.scenarios.hindsight import Hindsight
 from curvecast.policy.scenarios.interventions import counted_flows, share_of
 from curvecast.policy.scenarios.shift import Fall
@@ -23,7 +24,7 @@ from curvecast.policy.tradeoff.frontier import ASSURANCE, Frontier
 
 #: A run goes far beyond the data if it is this many times as long, or its wave this many times as high.
 _FAR_LONGER, _FAR_HIGHER = 3, 10
-_NOTABLE_SHARE = 0.05
+_NOTABLE_SHARE, _NEGLIGIBLE_CHANCE = 0.05, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,7 @@ class WhatIf:
     is_default: whether the user named no intervention, so that the default plan was run.
     forecast: the default forecast of the fitted series.
     fall: the fall in transmission that the scenarios move, if they are shifts.
+    growth: what is known of the growth before that fall.
     """
 
     source: str
@@ -47,6 +49,7 @@ class WhatIf:
     is_default: bool = False
     forecast: Forecast | None = None
     fall: Fall | None = None
+    growth: EarlyGrowth | None = None
 
     @property
     def outbreak(self) -> Outbreak:
@@ -66,6 +69,22 @@ class WhatIf:
         return self.courses[:2] if len(self.scenarios) > 1 and not self.fall else self.courses[:1]
 
     @property
+    def turns_on_chance(self) -> bool:
+        """Whether the question is if there will be a major outbreak at all, which medians cannot answer."""
+        chances = [course.major for course in self.courses if course.major is not None]
+        if not chances or (self.outbreak.fit and chances[0] < _NEGLIGIBLE_CHANCE):
+            return False
+        return bool(self.outbreak.importation) or min(chances) < 1 - _NEGLIGIBLE_CHANCE
+
+    @property
+    def by_doubling_time(self) -> Mapping[float, Sequence[Course]]:
+        """The courses at any fitted doubling time and at others, where the true one is not known."""
+        if not (self.growth and self.growth.alternatives):
+            return {}
+        fitted = {self.growth.doubling_time: self.courses} if self.growth.doubling_time else {}
+        return {**fitted, **self.growth.alternatives}
+
+    @property
     def warnings(self) -> tuple[Note, ...]:
         found = [*_about_the_frontier(self), *_about_the_fit(self), *_about_the_scenarios(self)]
         found += _short_deliveries(self)
@@ -81,7 +100,7 @@ def fit_warnings(runner: ScenarioRunner) -> Iterator[Note]:
     if population in fit.bounds and not fit.series.population:
         text = msg(
             "The population is unknown, so the size and the peak of any wave still to come rest on an "
-            "assumed range. Give the population with {--population} before relying on the figures."
+            "assumed range: give it with {--population} before relying on the figures."
         )
         yield Note("warning", "no-population", text)
     if stands_in(fit.comparisons[0]):
@@ -122,6 +141,12 @@ def _about_the_fit(what_if: WhatIf) -> Iterator[tuple[str, Text]]:
             "high or low. Give a share that suits this outbreak with {--fatality}."
         )
         yield "deaths-assumed", text
+    if what_if.growth and what_if.growth.is_unknown:
+        text = msg(
+            "Figures that name no doubling time, such as those in scenarios.csv, take the early rise in the "
+            "counts for the rise in infections. They are overstated if testing was widening."
+        )
+        yield "early-growth", text
     if runner.first < fit.days and not what_if.fall:
         text = msg(
             "An intervention starts within the fitted days. It acts on top of whatever was really done "

@@ -14,7 +14,8 @@ from curvecast.policy.sensitivity.influence import Indices
 from curvecast.report.drawing import charts, style
 from curvecast.report.page import Bullets, Chart, Fact, Page, Section, Spec, Table
 from curvecast.report.scenarios import basis
-from curvecast.report.scenarios.words import counted_days, describe, labels, subtitle, with_range
+from curvecast.report.scenarios.measures import describe
+from curvecast.report.scenarios.words import counted_days, labels, subtitle, with_range
 from curvecast.report.wording import rate_caveat
 
 #: A number with a smaller share of the variation hardly matters.
@@ -146,7 +147,7 @@ def _assumptions(found: Sensitivity) -> list[str]:
             "are assumed, not learned from data."
         ),
         counted_days(runner),
-        *(describe(intervention, outbreak) for intervention in found.interventions),
+        *(describe(intervention, runner) for intervention in found.interventions),
     ]
     if outbreak.fit:
         items.append(

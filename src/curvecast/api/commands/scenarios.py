@@ -20,12 +20,13 @@ from curvecast.core.workers.parallel import Workers
 from curvecast.data.columns import read_columns
 from curvecast.data.options import Input, Reading
 from curvecast.impact.indicators import on_calendar
-from curvecast.policy.outbreak import Outbreak
+from curvecast.policy.outbreak import RANGE_RUNS, Outbreak, even_spread
 from curvecast.policy.scenario_tables import what_if_tables
 from curvecast.policy.scenarios.comparison import compare
 from curvecast.policy.scenarios.control import control_of, default_plan, held_steady
+from curvecast.policy.scenarios.early_growth import early_growth, with_doubling_time
 from curvecast.policy.scenarios.hindsight import hindsight_of
-from curvecast.policy.scenarios.interventions import read_amount, read_start
+from curvecast.policy.scenarios.interventions import read_amount, read_range, read_start
 from curvecast.policy.scenarios.plan import MOST_SCENARIOS, Plan
 from curvecast.policy.scenarios.shift import compare_shifts, find_fall, read_shift
 from curvecast.policy.scenarios.sweep import sweep_of
@@ -37,8 +38,7 @@ from curvecast.report.scenarios.page import scenarios_page
 from curvecast.report.scenarios.tradeoff import brief_page
 
 _FEWEST_DRAWS, _MOST_DRAWS = 20, 10_000
-#: A model's values are certain, so this many runs cover a range of strengths.
-_STRENGTHS_TRIED = 55
+_DOUBLING_DAYS = (1, 365)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -63,14 +63,15 @@ class ScenariosResult(Result):
 
 
 @public
-def scenarios(source: WhatIfSource, /, **options: Unpack[ScenariosOptions]) -> ScenariosResult:
+def scenarios(source: WhatIfSource | None = None, /, **options: Unpack[ScenariosOptions]) -> ScenariosResult:
     """Compare interventions with each other and with doing nothing new, on the same draws.
 
     Describe them with `start`, `length` and `strength`, or with a `plan`. With none of these, it asks how far
     transmission must fall, and what a week's delay costs.
 
     Args:
-        source: a `FitResult` or its fit.json; counts, which are fitted first; or a model.
+        source: a `FitResult` or its fit.json; counts, which are fitted first; or a model. Leave it out, and
+            give `disease` and `population`, to ask what one imported case would lead to.
 
     Returns:
         A `ScenariosResult`, whose `tables` include each scenario's outcomes, in "scenarios", and its
@@ -92,11 +93,14 @@ def scenarios(source: WhatIfSource, /, **options: Unpack[ScenariosOptions]) -> S
     stochastic = bool(given.pop("stochastic", False))
     if shifts and (others := [name for name in asked if name != "start"] + ["stochastic"] * stochastic):
         raise clash(option_name("shift"), option_name(others[0]))
+    doubling_time = _doubling_time(given, bool(shifts))
     question: Question = "shift" if shifts else "own" if asked else "usual"
     opened = open_what_if_source(source, given, seed, workers, question=question, filtered=stochastic)
-    outbreak = opened.outbreak(draws, seed if stochastic or opened.is_filtered else None)
+    # One imported case often leads nowhere, so chance is included, unless hundreds of options must be run.
+    stochastic |= opened.is_filtered or bool(opened.importation and not (sweep or price))
+    outbreak = opened.outbreak(draws, seed if stochastic else None)
     if shifts:
-        what_if = _shifted(opened.name, outbreak, shifts, given, workers)
+        what_if = _shifted(opened, outbreak, shifts, doubling_time, given, workers)
     else:
         what_if = _compared(opened, outbreak, given, workers, seed, is_default=not asked)
         runner, first = what_if.runner, what_if.scenarios[0].scenario.interventions[0]
@@ -123,7 +127,7 @@ def _compared(
     if len(outbreak) == 1 and any(
         each.strength.half_width for one in plan.scenarios for each in one.interventions
     ):
-        outbreak = replace(outbreak, values=outbreak.values.repeat(_STRENGTHS_TRIED, axis=0))
+        outbreak = replace(outbreak, values=outbreak.values.repeat(RANGE_RUNS, axis=0))
     runner = make_trial(outbreak, plan, given, workers)
     courses = tuple(compare(runner, plan.scenarios))
     forecast = opened.forecast(seed, workers.cores) if is_default else None
@@ -139,7 +143,12 @@ def _compared(
 
 
 def _shifted(
-    name: str, outbreak: Outbreak, shifts: Sequence[int], given: Mapping[str, Any], workers: Workers
+    opened: WhatIfInput,
+    outbreak: Outbreak,
+    shifts: Sequence[int],
+    doubling_time: tuple[float, float] | None,
+    given: Mapping[str, Any],
+    workers: Workers,
 ) -> WhatIf:
     """Return the counterfactuals in which the fitted fall in transmission comes sooner or later.
 
@@ -158,7 +167,26 @@ def _shifted(
         )
     fall, runner = find_fall(outbreak, first), make_trial(outbreak, Plan(()), given, workers)
     runner = replace(runner, first=0, last=runner.last if "horizon" in given else outbreak.today)
-    return WhatIf(name, runner, tuple(compare_shifts(runner, fall, shifts)), fall=fall)
+    growth = early_growth(runner, fall, shifts, doubling_time, opened.detected)
+    if doubling_time:
+        low, high = doubling_time
+        fall = with_doubling_time(fall, (low + high) / 2 + (high - low) / 2 * even_spread(len(outbreak)))
+        runner = replace(runner, outbreak=fall.outbreak)
+    return WhatIf(opened.name, runner, tuple(compare_shifts(runner, fall, shifts)), fall=fall, growth=growth)
+
+
+def _doubling_time(given: Mapping[str, Any], is_shift: bool) -> tuple[float, float] | None:
+    """Check the options about early growth, and return the ends of any doubling time that is given."""
+    named = [option_name(name) for name in ("detected", "doubling_time") if name in given]
+    if named and not is_shift:
+        raise bad_input("{option} applies only with {--shift}. Add that, or leave it out.", option=named[0])
+    if len(named) > 1:
+        raise clash(*named)
+    if "doubling_time" not in given:
+        return None
+    days = given["doubling_time"]
+    days = days.replace("d", "") if isinstance(days, str) and days.endswith("d") else days
+    return read_range(days, option_name("doubling_time"), *_DOUBLING_DAYS)
 
 
 def _cost(options: Mapping[str, Any]) -> Cost | None:

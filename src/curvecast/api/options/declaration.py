@@ -41,6 +41,7 @@ SECTIONS = (
     COMMON := "Common options",
     BULLETIN := "The weekly bulletin",
     INTERVENTION := "More about the intervention",
+    BEFORE_COUNTS := "Before there are counts",
     OUTCOMES := "Outcomes",
     COST := "Health against cost",
     MORE := "More options",

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Required, TypedDict, Union
 
 from curvecast.api.options.declaration import (
+    BEFORE_COUNTS,
     COMMON,
     COST,
     INTERVENTION,
@@ -131,7 +132,9 @@ class InterventionOptions(TypedDict, total=False):
     ]
     layer: Annotated[
         Names | None,
-        Option(INTERVENTION, "Cut only the contacts in this setting, such as school, of a model with layers."),
+        Option(
+            INTERVENTION, "Cut only the contacts in this setting, such as school, of a model with layers."
+        ),
     ]
     group: Annotated[
         Names | None,
@@ -158,11 +161,29 @@ class WhatIfOptions(InterventionOptions, FitAndReadOptions, total=False):
             python="It can also be the file's content, as a mapping.",
         ),
     ]
+    immune: Annotated[
+        float | str | None,
+        Option(
+            BEFORE_COUNTS,
+            "The share of the population that is immune when the first case arrives. The default is nobody.",
+            label=msgid("Already immune (%)"),
+        ),
+    ]
+    r0: Annotated[
+        float | str | tuple[float, float] | None,
+        Option(
+            BEFORE_COUNTS,
+            "R0, or a range of it as LOW:HIGH. The default is the disease's published range, if it has one.",
+            label="R0",
+            flag_type=str,
+        ),
+    ]
     horizon: Annotated[
         Length | None,
         Option(
             COMMON,
-            "How far ahead outcomes are counted: 365d by default, or 8w if no intervention is named.",
+            "How far ahead outcomes are counted: 365d by default, or 8w after counts if no intervention "
+            "is named.",
         ),
     ]
     beds: Annotated[
@@ -203,6 +224,24 @@ class ScenariosOptions(WhatIfOptions, total=False):
             "Move the fitted fall in transmission later, as in 7d, or sooner, as in -7d. Several are "
             "compared.",
             label=msgid("Days sooner or later"),
+        ),
+    ]
+    detected: Annotated[
+        str | None,
+        Option(
+            INTERVENTION,
+            "For a shift: the column with the share of infections that were reported on each date.",
+            label=msgid("Column of the share detected"),
+        ),
+    ]
+    doubling_time: Annotated[
+        float | str | tuple[float, float] | None,
+        Option(
+            INTERVENTION,
+            "For a shift: the days in which infections doubled before the fall, as known from elsewhere, or "
+            "a range as LOW:HIGH.",
+            label=msgid("Early doubling time (days)"),
+            flag_type=str,
         ),
     ]
     sweep: Annotated[bool, Option(INTERVENTION, "Also try 60 start days by 10 strengths.", default=False)]

@@ -34,17 +34,21 @@ class Extinction:
         return max(centre - half, 0), min(centre + half, 1)
 
 
-def extinction(system: System, runs: Runs) -> Extinction | None:
-    """Count the minor outbreaks among stochastic `runs` that recorded the infections and every compartment.
+def major_size(susceptible: float) -> float:
+    """Return the infections that make an outbreak a major one, among so many `susceptible` people.
 
-    An outbreak has taken off once it has infected N^(2/3) of N susceptible people, the size that separates
-    minor from major outbreaks even when R0 is near 1.
+    It is N^(2/3) of N, the size that separates minor from major outbreaks even when R0 is near 1.
     """
+    return math.ceil(susceptible ** (2 / 3)) if susceptible else math.inf
+
+
+def extinction(system: System, runs: Runs) -> Extinction | None:
+    """Count the minor outbreaks among stochastic `runs`, which recorded infections and every compartment."""
     roles = system.roles
     if not roles.infected:
         return None
     susceptible = sum(float(runs[name][0, 0]) for name in roles.of_people(roles.susceptible))
-    threshold = math.ceil(susceptible ** (2 / 3)) if susceptible else math.inf
+    threshold = major_size(susceptible)
     small = runs.sum_of(roles.infections).sum(axis=1) < threshold
     over = runs.sum_of(roles.infected)[:, -1] == 0
     return Extinction(len(small), int((small & over).sum()), int((small & ~over).sum()), threshold)

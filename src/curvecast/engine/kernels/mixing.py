@@ -34,7 +34,14 @@ def exchange(rows: int, mixing: ContactMixing, sheet: Floats, spare: Floats) -> 
 
 @helper
 def _mix(
-    rows: int, mixing: ContactMixing, sheet: Floats, spare: Floats, row: int, layer: int, stratum: int, stride: int
+    rows: int,
+    mixing: ContactMixing,
+    sheet: Floats,
+    spare: Floats,
+    row: int,
+    layer: int,
+    stratum: int,
+    stride: int,
 ) -> None:
     """Average `row` of `spare` into `sheet` over a stratum whose groups lie `stride` cells apart."""
     groups = mixing.groups[stratum]

@@ -49,8 +49,9 @@ class Course:
     lasting: the tally in the end, after every intervention has been lifted.
     delay: what `within` gains if every intervention starts a day later.
     by_group: the infections to the horizon in each group of a stratified model.
-    curves: each burden's median and 95% range, as `[3, day]` over the days after the runner's first.
+    curves: each burden's median, 95% range and mean, as `[4, day]` over the days after the runner's first.
     reported: for a fit, the counts expected in each step of the fitted series, as `[draw, step]`.
+    major: for stochastic runs, the share that become a major outbreak in the end.
     dying_out: for stochastic runs, the share of runs that end without a major wave.
     nobody_infected: for stochastic runs, the share in which the outbreak is over at the horizon.
     delivered: the flows whose number of people the scenario sets, as `[day, draw]` to the horizon.
@@ -66,6 +67,7 @@ class Course:
     curves: Mapping[str, Floats]
     reported: Floats | None
     rebound: Rebound | None
+    major: float | None
     dying_out: float | None
     nobody_infected: float | None
     delivered: Mapping[str, Floats]
@@ -127,25 +129,29 @@ def course_of(runner: ScenarioRunner, scenario: Scenario, status_quo: Outcomes |
         "end_day": end_day(runner, paths["infections"], windows, outcomes.unsettled),
         "effort": sum((w.strength * _days_in_force(w) for w in windows), np.zeros(len(runner.outbreak))),
     }
+    lasting, size = outcomes.lasting(status_quo or outcomes), runner.major_size
     return Course(
         scenario,
         starts,
         outcomes,
         within=outcomes.within | extras,
-        lasting=outcomes.lasting(status_quo or outcomes),
+        lasting=lasting,
         delay=delay,
         by_group=runner.infections_by_group(windows),
-        curves={name: _quantiles(paths[name][1:days]) for name in runner.burdens.by_name},
+        curves={name: summary_curves(paths[name][1:days]) for name in runner.burdens.by_name},
         reported=_reported(runner, paths["counted"][1:days].T) if fit else None,
         rebound=_rebound(runner, paths["infections"], windows),
+        major=None if size is None else float(np.mean(lasting["infections"] >= size)),
         dying_out=runner.dying_out(windows),
         nobody_infected=runner.nobody_infected(windows),
         delivered={flow: runner.paths(windows, counted=flow)["counted"][1:days] for flow in flows},
     )
 
 
-def _quantiles(paths: Floats) -> Floats:
-    return np.asarray(np.quantile(np.sort(paths, axis=1), LEVELS, axis=1, method="hazen"))
+def summary_curves(paths: Floats) -> Floats:
+    """Return the median, the ends of the 95% range and the mean of `paths[day, draw]`, as `[4, day]`."""
+    quantiles = np.quantile(np.sort(paths, axis=1), LEVELS, axis=1, method="hazen")
+    return np.vstack([quantiles, paths.mean(axis=1)])
 
 
 def _finite(values: Floats) -> Floats:

@@ -69,14 +69,18 @@ def control_of(outbreak: Outbreak) -> Control | None:
 
 
 def default_plan(outbreak: Outbreak, control: Control | None) -> Plan:
-    """Return the default plan: one measure to a near horizon, from tomorrow or one or two weeks later."""
+    """Return the default plan: one measure to a near horizon, from tomorrow or one or two weeks later.
+
+    An outbreak that has only just been imported needs longer, and keeps the usual horizon.
+    """
     strength = control.strength if control else Strength.between(0.4, 0.6)
     if len(outbreak) == 1:
         strength = Strength(_rounded_up(strength.middle))
     timings = outbreak.fit.timings if outbreak.fit else None
     horizon = _LONG_HORIZON if timings and _GENERATIONS * timings.mean > _HORIZON else _HORIZON
     starts = [outbreak.today + wait for wait in DEFAULT_WAITS]
-    return Plan(combine(outbreak, starts, [], [strength], Effect()).scenarios, horizon)
+    scenarios = combine(outbreak, starts, [], [strength], Effect()).scenarios
+    return Plan(scenarios, None if outbreak.importation else horizon)
 
 
 def _rounded_up(share: float) -> float:

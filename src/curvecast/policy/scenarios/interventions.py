@@ -16,9 +16,9 @@ from curvecast.core.text.messages import Text, msg, sentences
 from curvecast.engine.runs import Change
 from curvecast.models.inputs import read_number, split_groups, with_groups
 from curvecast.models.system import TIME, TRANSMISSION, System, layer_factor
-from curvecast.policy.outbreak import Outbreak
+from curvecast.policy.outbreak import Outbreak, even_spread
 
-_GOLDEN_RATIO = (5**0.5 - 1) / 2
+_BETWEEN = re.compile(r"(?<=[\d%])\s*[-:~–～：]\s*")
 
 
 @dataclass(frozen=True)
@@ -101,13 +101,8 @@ class Intervention:
     effect: Effect = field(default_factory=Effect)
 
     def strengths(self, draws: int) -> Floats:
-        """Return a strength for each draw, the same in every scenario.
-
-        The golden-ratio sequence starts at the middle of the range, and covers it evenly for any number of
-        draws.
-        """
-        middle, half_width = self.strength
-        return np.asarray(middle + half_width * (2 * ((0.5 + _GOLDEN_RATIO * np.arange(draws)) % 1) - 1))
+        """Return a strength for each draw, the same in every scenario."""
+        return self.strength.middle + self.strength.half_width * even_spread(draws)
 
 
 @dataclass(frozen=True)
@@ -162,7 +157,7 @@ def read_share(value: object, option: Text) -> float:
 
 def read_strength(value: object, option: Text) -> Strength:
     """Read a share, or a range of them such as 0.4:0.7, 40%-70% or 40-70%."""
-    ends = re.split(r"(?<=[\d%])\s*[-:~–～：]\s*", str(value).strip())
+    ends = _BETWEEN.split(str(value).strip())
     if len(ends) != 2:
         return Strength(read_share(value, option))
     unit = "%" if ends[1].endswith("%") and not ends[0].endswith("%") else ""
@@ -170,6 +165,21 @@ def read_strength(value: object, option: Text) -> Strength:
     if low > high:
         raise bad_input("{option} is “{value}”; give the lower end first.", option=option, value=value)
     return Strength.between(low, high)
+
+
+def read_range(value: object, option: Text, least: float, most: float) -> tuple[float, float]:
+    """Read a number, LOW:HIGH or a pair, and return both ends."""
+    parts = value if isinstance(value, list | tuple) else _BETWEEN.split(str(value).strip())
+    ends = [_number(str(part)) for part in parts]
+    if len(ends) not in (1, 2) or not least <= ends[0] <= ends[-1] <= most:
+        raise bad_input(
+            "{option} is “{value}”; give a number from {least} to {most}, or a range as LOW:HIGH.",
+            option=option,
+            value=value,
+            least=least,
+            most=most,
+        )
+    return ends[0], ends[-1]
 
 
 def read_amount(value: object, option: Text) -> float:

@@ -7,6 +7,7 @@ the level after it. Whatever else the fit found, such as a reopening, keeps its 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +16,8 @@ from curvecast.core.arrays import Floats
 from curvecast.core.errors import CurvecastError, bad_input
 from curvecast.core.steps import DAYS
 from curvecast.core.text.messages import Text, msg, msgn
-from curvecast.core.workers.progress import track
-from curvecast.engine.solver import Solver
+from curvecast.engine.solver import Solver, state_names
+from curvecast.models.inputs import split_groups
 from curvecast.models.system import TRANSMISSION
 from curvecast.policy.outbreak import Outbreak
 from curvecast.policy.runner import ScenarioRunner
@@ -25,7 +26,7 @@ from curvecast.policy.scenarios.interventions import Scenario
 
 _LONGEST_SHIFT = 182
 #: The level before the fall is the mean of up to this many days.
-_DAYS_BEFORE = 14
+DAYS_BEFORE = 14
 #: A smooth fit turns once a week, so it dates a fall only to within this many days.
 _HALF_A_WEEK = 3
 #: A fall goes on while it is at least this share as steep as at its steepest.
@@ -36,6 +37,7 @@ _MOST_LEFT, _LEAST_PROBABILITY = 0.8, 0.975
 _LASTING_DAYS = 28
 #: It takes this many counts before a fall, and this many days since it began, to tell that.
 _COUNTS_BEFORE, _DAYS_SINCE = 3, 14
+_TRACE = 1e-15
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +67,24 @@ class Fall:
     @property
     def growth_before(self) -> Floats:
         """The daily exponential growth rate at the level of transmission before the fall, by draw."""
-        held = {name: self.level_before(name)[:, None] for name in self.outbreak.daily}
-        infected = _prevalence(self.outbreak, 14, held)
+        return self.growth_at(self.level_before(TRANSMISSION))
+
+    def growth_at(self, transmission: Floats) -> Floats:
+        """Return each draw's growth rate at this `transmission`, among those susceptible at the fall."""
+        outbreak, (solver, state) = self.outbreak, self._trace_of_infection
+        held = {name: self.level_before(name)[:, None] for name in outbreak.daily}
+        runs = solver.run(outbreak.values, daily=held | {TRANSMISSION: transmission[:, None]}, state=state)
+        infected = runs.or_raise().values.sum(axis=1).clip(1e-300)
         return np.asarray(np.log(infected[:, -1] / infected[:, -8]) / 7)
+
+    @cached_property
+    def _trace_of_infection(self) -> tuple[Solver, Floats]:
+        """A solver for two weeks from the fall, and the state then with too few infected to use people up."""
+        outbreak, infected = self.outbreak, self.outbreak.system.roles.infected
+        names = state_names(outbreak.model)
+        scale = [_TRACE if split_groups(name)[0] in infected else 1 for name in names]
+        solver = Solver(outbreak.model, self.first + 14, infected, start=outbreak.start, first_day=self.first)
+        return solver, outbreak.past(names, self.first)[:, :, -1] * scale
 
     def moved(self, days: int) -> Outbreak:
         """Return the outbreak with the fall so many `days` later, or sooner if they are negative."""
@@ -90,7 +107,7 @@ class Fall:
         path, first = self.outbreak.daily[name], self._first_days[:, None]
         days = np.arange(path.shape[1])
         return np.asarray(
-            np.exp(np.log(path).mean(axis=1, where=(days >= first - _DAYS_BEFORE) & (days < first)))
+            np.exp(np.log(path).mean(axis=1, where=(days >= first - DAYS_BEFORE) & (days < first)))
         )
 
     @property
@@ -104,19 +121,35 @@ class Fall:
 
         Such a fall meets a smaller outbreak, which is taken to have grown as it did before the real fall.
         """
-        outbreak, system, first = self.outbreak, self.outbreak.system, self._first_days.clip(0, sooner)
-        if not system.initial.keys().isdisjoint(system.roles.infected):
+        outbreak, first = self.outbreak, self._first_days.clip(0, sooner)
+        if not _has_seeds(outbreak):
             raise bad_input(
                 "{model} cannot be started before {day}. Give a {--shift} of at most {n} days sooner.",
-                model=system.name,
+                model=outbreak.model.name,
                 day=outbreak.day_name(0),
                 n=int(first.min()),
             )
-        infected = _prevalence(outbreak, sooner, outbreak.daily)
+        infected = prevalence(outbreak, sooner, outbreak.daily)
         since_the_fall = infected[:, sooner] / infected[np.arange(len(first)), first]
-        factor = since_the_fall * np.exp(-self.growth_before * (sooner - first))
-        seeds = np.array([each.symbol in system.roles.infected for each in system.inputs])
-        return np.where(seeds, outbreak.values * factor[:, None], outbreak.values)
+        return scaled_seeds(outbreak, since_the_fall * np.exp(-self.growth_before * (sooner - first)))
+
+
+def scaled_seeds(outbreak: Outbreak, factor: Floats) -> Floats:
+    """Return the outbreak's inputs with `factor` times as many people infected on day 0, by draw."""
+    system = outbreak.system
+    if not _has_seeds(outbreak):
+        raise bad_input(
+            "{model} starts its infected from a formula, so {--doubling-time} cannot change how many there "
+            "were. Give them as numbers under [initial].",
+            model=system.name,
+        )
+    seeds = np.array([each.symbol in system.roles.infected for each in system.inputs])
+    return np.where(seeds, outbreak.values * factor[:, None], outbreak.values)
+
+
+def _has_seeds(outbreak: Outbreak) -> bool:
+    """Return whether the people infected on day 0 are inputs, and not formulas."""
+    return outbreak.system.initial.keys().isdisjoint(outbreak.system.roles.infected)
 
 
 def read_shift(value: object) -> int:
@@ -144,7 +177,7 @@ def find_fall(outbreak: Outbreak, first: int | None = None) -> Fall:
     if first is not None and not 0 < first <= len(slopes):
         raise _no_fall()
     # Early counts are few, and the changes fitted to them large, so each is weighted by the prevalence.
-    weighted = slopes * np.median(_prevalence(outbreak, len(slopes), outbreak.daily), axis=0)[1:]
+    weighted = slopes * np.median(prevalence(outbreak, len(slopes), outbreak.daily), axis=0)[1:]
     skipped = (first or 1) - 1
     start = end = skipped + int(weighted[skipped:].argmin())
     while start > 0 and slopes[start - 1] < _STILL_FALLING * slopes[start : end + 1].min():
@@ -162,8 +195,8 @@ def find_fall(outbreak: Outbreak, first: int | None = None) -> Fall:
 
 def compare_shifts(runner: ScenarioRunner, fall: Fall, shifts: Sequence[int]) -> list[Course]:
     """Return the course as it happened, and then with each shift."""
-    courses = [course_of(runner, Scenario(msg("As it happened")), None)]
-    for days in track(shifts, msg("Running scenarios"), len(shifts)):
+    courses = [course_of(replace(runner, outbreak=fall.outbreak), Scenario(msg("As it happened")), None)]
+    for days in shifts:
         moved = replace(runner, outbreak=fall.moved(days))
         courses.append(course_of(moved, Scenario(_name(days), shift=days), courses[0].outcomes))
     return courses
@@ -179,7 +212,7 @@ def _name(days: int) -> Text:
     return msgn("{n} day later", "{n} days later", days)
 
 
-def _prevalence(outbreak: Outbreak, days: int, daily: Mapping[str, Floats]) -> Floats:
+def prevalence(outbreak: Outbreak, days: int, daily: Mapping[str, Floats]) -> Floats:
     """Return the number of people infected, as `[draw, day]`, kept above zero so that it has a logarithm."""
     names = outbreak.system.roles.infected
     runs = Solver(outbreak.model, days, names, start=outbreak.start).run(outbreak.values, daily=daily)

@@ -20,7 +20,7 @@ def learned(outbreak: Outbreak) -> list[str]:
     """Return the list of what the fit learned from the data."""
     fit = outbreak.fit
     if fit is None:
-        return [tr("Nothing: every value is the model's own.")]
+        return [tr("Nothing: with no counts, every value is assumed.")]
     columns = join(dict.fromkeys(measure_name(each.series.target) for each in fit.comparisons))
     items = [tr("From {columns}: {names}.", columns=columns, names=join(fit.learned[:_MOST_VALUES]))]
     for name in fit.change.names:
@@ -117,6 +117,10 @@ def ranges(outbreak: Outbreak) -> str:
         return tr(
             "There are no ranges: the model's values are taken as certain. Fit it to data, or add "
             "{--stochastic:True}."
+        )
+    if outbreak.seed is None and outbreak.importation:
+        return tr(
+            "Figures are medians with 95% ranges over any range of R0 or strength. They leave chance out."
         )
     if outbreak.seed is None and outbreak.fit is None:
         return tr("Figures are medians with 95% ranges over the range of the strength, and nothing else.")

@@ -8,8 +8,8 @@ import numpy as np
 
 from curvecast.core.arrays import Floats
 from curvecast.core.text.i18n import sentences, tr
-from curvecast.evaluation.headline import LEVELS
 from curvecast.policy.outbreak import Outbreak
+from curvecast.policy.scenarios.comparison import summary_curves
 from curvecast.policy.what_if import WhatIf
 from curvecast.report.drawing import charts, style
 from curvecast.report.names import measure_name
@@ -17,6 +17,8 @@ from curvecast.report.page import Chart
 
 COLORS = (style.GREY, style.BLUE, style.VERMILION, style.GREEN, style.ORANGE, style.PURPLE, style.SKY)
 _MOST_BANDS = 4
+#: With this height, the chart fits on the report's first screen.
+HEIGHT = 220
 _PAST_DAYS = 56
 #: The scale is logarithmic if one curve's peak is this many times another's.
 _DWARFED = 15
@@ -37,7 +39,7 @@ def main_chart(what_if: WhatIf) -> Chart:
     if outbreak.fit is None or happened is None or happened.is_rate:
         return burden_chart(what_if, "infections", tr("Infections a day"))
     series, origin = outbreak.fit.series, outbreak.fit.start
-    curves = [np.quantile(c.reported, LEVELS, axis=0) for c in what_if.courses if c.reported is not None]
+    curves = [summary_curves(c.reported.T) for c in what_if.courses if c.reported is not None]
     days = what_if.runner.reported_days.astype(float)
     recent = days >= what_if.runner.first - _PAST_DAYS
     first, last = (cast(date, outbreak.date_or_day(day)) for day in days[recent][[0, -1]])
@@ -72,8 +74,9 @@ def _chart(
     extras: Sequence[charts.Mark],
     at_least: int = 0,
 ) -> Chart:
-    """Return a chart of `curves`, which are each course's median, low and high on `days`."""
-    outbreak, curves = what_if.outbreak, curves[: len(COLORS)]
+    """Return a chart of `curves`, which are each course's median, low, high and mean on `days`."""
+    outbreak, by_mean = what_if.outbreak, what_if.turns_on_chance
+    curves = [curve[[3 if by_mean else 0, 1, 2]] for curve in curves[: len(COLORS)]]
     events = _events(what_if)
     alive = np.any([curve[2] > _FADED * curve[2].max() for curve in curves], axis=0)
     shown = days <= max(days[alive].max(initial=days[0]), at_least, *events.values(), days[0] + 7)
@@ -82,7 +85,7 @@ def _chart(
     for n, (course, curve, color) in enumerate(zip(what_if.courses, curves, COLORS, strict=False)):
         middle, low, high = np.round(curve[:, shown], 2)
         lines.append(charts.line(str(course.name), x, middle, color=color, dash=(n - 1) % 6))
-        if len(outbreak) > 1 and (len(curves) <= _MOST_BANDS or n == 1):
+        if len(outbreak) > 1 and not by_mean and (len(curves) <= _MOST_BANDS or n == 1):
             bands.append(charts.band("", x, low, high, color=color, opacity=0.13))
     marks = [
         charts.event(text, outbreak.date_or_day(day), row=row)
@@ -94,10 +97,14 @@ def _chart(
     top = ceiling if bands and not log and max(curve[2].max() for curve in curves) > ceiling > 0 else None
     across = "" if outbreak.start else tr("Day")
     spec = charts.figure(
-        [*bands, *lines, *extras, *marks], x=across, y=title, log=log, zero=not log, top=top, height=320
+        [*bands, *lines, *extras, *marks], x=across, y=title, log=log, zero=not log, top=top, height=HEIGHT
     )
     caption = sentences(
-        tr("Lines are each day's median, and shading its 95% range.") if bands else "",
+        tr("Lines are each day's mean, including the runs that have died out.") if by_mean else "",
+        tr("Lines are each day's median, and shading its 95% range.") if bands and not by_mean else "",
+        tr("The early counts lie off the lines, which follow the doubling time given.")
+        if extras and what_if.growth and what_if.growth.given
+        else "",
         tr("The range runs off the top of the chart.") if top else "",
         tr("The scale is logarithmic.") if log else "",
         tr("Only the first {n} scenarios are drawn.", n=len(curves) - 1)

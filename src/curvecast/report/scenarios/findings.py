@@ -13,7 +13,12 @@ from curvecast.policy.scenarios.hindsight import Hindsight
 from curvecast.policy.what_if import WhatIf, fit_warnings
 from curvecast.report.names import measure_name
 from curvecast.report.page import Fact
-from curvecast.report.scenarios.words import amount, change, counted, describe, fact, labels, on_day, signed
+from curvecast.report.scenarios.curves import main_chart
+from curvecast.report.scenarios.measures import action, assumed_action, reach
+from curvecast.report.scenarios.opening import Opening
+from curvecast.report.scenarios.overview import overview
+from curvecast.report.scenarios.timing import how_far
+from curvecast.report.scenarios.words import amount, change, counted, fact, labels, on_day, signed
 
 #: Below this share of the gain at the horizon, the lasting gain is what matters.
 _MOSTLY_KEPT = 0.9
@@ -24,27 +29,54 @@ _MOST_RIVALS = 3
 _NOTABLE_DAYS, _NOTABLE_FACTOR = 3, 1.3
 
 
-def answer(what_if: WhatIf) -> list[str]:
-    main, outbreak = what_if.scenarios[0], what_if.outbreak
-    rivals = [_against(what_if, course, main) for course in what_if.scenarios[1 : 1 + _MOST_RIVALS]]
-    interventions = main.scenario.interventions
-    paragraphs = [
-        sentences(*(note.text for note in fit_warnings(what_if.runner))),
-        sentences(_only_delays(what_if, main), _against(what_if, main, what_if.status_quo)),
+def opening(what_if: WhatIf) -> Opening:
+    main, status_quo = what_if.scenarios[0], what_if.status_quo
+    rivals = what_if.scenarios[1 : 1 + _MOST_RIVALS]
+    answer = [
+        _infections_against(what_if, main, status_quo),
+        *(str(note.text) for note in fit_warnings(what_if.runner)),
+        *first_measure(what_if),
+        _only_delays(what_if, main),
         _put_off(what_if, main),
-        describe(interventions[0], outbreak)
-        if len(interventions) == 1
-        else tr("The effects of its interventions are assumed."),
-        sentences(*rivals),
+        *(_infections_against(what_if, course, main) for course in rivals),
+    ]
+    paragraphs = [
+        sentences(_deaths_against(main, status_quo), *(_deaths_against(course, main) for course in rivals)),
         _why_wait(main),
         _rebound(what_if, main),
+        *details(what_if),
+    ]
+    return Opening(
+        title(what_if), answer, _facts(what_if), [main_chart(what_if), overview(what_if)], paragraphs
+    )
+
+
+def title(what_if: WhatIf) -> str:
+    if len(what_if.scenarios) == 1:
+        return tr("What if: {scenario}", scenario=what_if.scenarios[0].name)
+    return tr("What if: {n} scenarios", n=len(what_if.scenarios))
+
+
+def first_measure(what_if: WhatIf) -> list[str]:
+    """Return the sentences on what the first scenario does."""
+    main, system = what_if.scenarios[0], what_if.outbreak.system
+    first, *others = interventions = main.scenario.interventions
+    if len(what_if.scenarios) == 1 and not others:
+        return [assumed_action(first, what_if.runner), *reach(first.effect, system)]
+    actions = dict.fromkeys(action(each.effect, each.strength, system) for each in interventions)
+    return [tr("“{scenario}” is assumed to {action}.", scenario=main.name, action=join(actions))]
+
+
+def details(what_if: WhatIf) -> list[str]:
+    """Return what is delivered, what happened and the cut that is needed."""
+    return [
         _delivered(what_if),
         _in_hindsight(what_if, what_if.hindsight) if what_if.hindsight else "",
+        how_far(what_if.control) if what_if.control else "",
     ]
-    return [paragraph for paragraph in paragraphs if paragraph]
 
 
-def facts(what_if: WhatIf) -> list[Fact]:
+def _facts(what_if: WhatIf) -> list[Fact]:
     """Return the first scenario's outcomes as headline figures."""
     main, found = what_if.scenarios[0], []
     for name, label in labels(what_if.runner.burdens).items():
@@ -60,15 +92,29 @@ def facts(what_if: WhatIf) -> list[Fact]:
     return [*found, fact(tr("Infections added by a day's delay"), delay, signed)]
 
 
-def _against(what_if: WhatIf, course: Course, other: Course) -> str:
-    deaths = course.differences_from(other).get("deaths")
-    lives = "" if deaths is None else tr("Deaths differ by {n}.", n=change(deaths))
-    return sentences(_infections_against(what_if, course, other), lives)
+def _deaths_against(course: Course, other: Course) -> str:
+    if (deaths := course.differences_from(other).get("deaths")) is None:
+        return ""
+    return tr(
+        "Deaths under “{scenario}” differ from those under “{other}” by {n}.",
+        scenario=course.name,
+        other=other.name,
+        n=change(deaths),
+    )
 
 
 def _infections_against(what_if: WhatIf, course: Course, other: Course) -> str:
     difference = course.differences_from(other)["infections"]
-    median = np.median(difference)
+    median, last = np.median(difference), what_if.outbreak.day_name(what_if.runner.last)
+    if abs(median) < 0.5 <= abs(difference.mean()):
+        return tr(
+            "On average, infections under “{scenario}” differ from those under “{other}” by {n} up to {day}, "
+            "although the median run shows no difference.",
+            scenario=course.name,
+            other=other.name,
+            n=signed(difference.mean()),
+            day=last,
+        )
     if abs(median) < 0.5:
         template = msgid("“{scenario}” and “{other}” differ by {n} infections up to {day}.")
     elif median < 0:
@@ -76,7 +122,6 @@ def _infections_against(what_if: WhatIf, course: Course, other: Course) -> str:
     else:
         template = msgid("In the model, “{scenario}” means {n} more infections up to {day} than “{other}”.")
     size = change(difference) if abs(median) < 0.5 else amount(np.sign(median) * difference)
-    last = what_if.outbreak.day_name(what_if.runner.last)
     return tr(template, scenario=course.name, other=other.name, n=size, day=last)
 
 
@@ -108,9 +153,8 @@ def _put_off(what_if: WhatIf, course: Course) -> str:
             day=what_if.outbreak.day_name(what_if.runner.final),
         )
     return tr(
-        "If the measures are lifted and nothing takes their place, the number prevented for "
-        "good is only {n}. "
-        "The rest are put off.",
+        "If the measures are lifted and nothing takes their place, only {n} are prevented for good, and the "
+        "rest are put off.",
         n=amount(in_the_end),
     )
 

@@ -1,14 +1,15 @@
-"""The key assumptions of a what-if, which could change its answer greatly. They go on the first screen."""
+"""The key assumptions of a what-if, which could change its answer greatly."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from curvecast.core.text.formats import count, number
-from curvecast.core.text.i18n import join_few, sentences, tr
+from curvecast.core.text.i18n import join_few, sentences, span, tr
 from curvecast.inference.compartmental.methods.imputation import nowcast_assumption
 from curvecast.inference.compartmental.setup.timings import generation_interval, is_general
 from curvecast.models.inputs import split_groups
+from curvecast.policy.before_counts import Importation
 from curvecast.policy.outbreak import Outbreak
 from curvecast.policy.what_if import WhatIf, fit_warnings
 from curvecast.report.page import Bullets, Section
@@ -24,7 +25,7 @@ def key_assumptions(what_if: WhatIf) -> Section:
     unsaid = what_if.is_default or what_if.fall  # Other answers open with these warnings.
     items = [
         *(shift.assumptions(what_if, what_if.fall) if what_if.fall else _measures(what_if)),
-        _timings(outbreak),
+        *(_imported(outbreak.importation, outbreak) if outbreak.importation else [_timings(outbreak)]),
         *(note.text for note in fit_warnings(what_if.runner) if unsaid and note.code != "no-population"),
         *_people(outbreak),
     ]
@@ -53,6 +54,23 @@ def _measures(what_if: WhatIf) -> Iterator[str]:
         yield tr(
             "A measure buys time. If it is lifted with cases left and nothing in its place, the wave "
             "returns: see “After lifting” in the report."
+        )
+
+
+def _imported(imported: Importation, outbreak: Outbreak) -> Iterator[str]:
+    r0 = tr("R0 is taken to be {r0}.", r0=span(*map(number, imported.r0)))
+    if imported.published:
+        r0 = sentences(r0, imported.published.origin, tr("Give your own with {--r0}."))
+    yield r0
+    yield str(imported.timings.assumption) if imported.timings else _timings(outbreak)
+    yield tr(
+        "Everyone mixes at random, and the immune are fully protected. Where unvaccinated people live or "
+        "learn together, ask about that community alone."
+    )
+    if outbreak.seed is not None:
+        yield tr(
+            "The number of people that a case infects follows a geometric distribution. With more "
+            "superspreading, a major outbreak is less likely; if cases are more alike, it is more likely."
         )
 
 

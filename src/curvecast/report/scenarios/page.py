@@ -6,111 +6,80 @@ import numpy as np
 
 from curvecast.core.notes import Note
 from curvecast.core.text.formats import percent
-from curvecast.core.text.i18n import chance, sentences, tr
+from curvecast.core.text.i18n import tr
 from curvecast.inference.stochastic.fit import StochasticFit
 from curvecast.policy.outcomes import QUIET_DAYS
 from curvecast.policy.scenarios.comparison import Course
 from curvecast.policy.what_if import WhatIf
-from curvecast.report.page import Block, Bullets, Fact, Page, Section, Table
-from curvecast.report.scenarios import basis, findings, shift, timing
+from curvecast.report.page import Block, Bullets, Page, Section, Table
+from curvecast.report.scenarios import basis, findings, major_outbreak, shift, timing
 from curvecast.report.scenarios.curves import burden_chart, main_chart
 from curvecast.report.scenarios.key_assumptions import key_assumptions
+from curvecast.report.scenarios.measures import describe
+from curvecast.report.scenarios.opening import Opening
+from curvecast.report.scenarios.overview import overview
 from curvecast.report.scenarios.sweep import sweep_section
 from curvecast.report.scenarios.tradeoff import frontier_section, recommendation
-from curvecast.report.scenarios.words import (
-    amount,
-    change,
-    counted_days,
-    describe,
-    labels,
-    measured,
-    on_day,
-    ranged_table,
-    ratio,
-    subtitle,
-)
+from curvecast.report.scenarios.words import amount, change, labels, measured, on_day, ranged_table, subtitle
 from curvecast.report.wording import labelled, rate_caveat
 
-#: A wave that infects this share of a population is slowed by it.
-_SATURATED = 0.2
+#: The first screen holds the answer and up to three more sentences, so that its chart is in view.
+_FIRST_SENTENCES = 4
 
 
 def scenarios_page(what_if: WhatIf, notes: Sequence[Note]) -> Page:
-    facts: list[Fact] = []
-    if what_if.fall:
-        title = tr("What if transmission had fallen sooner or later?")
-        answer = shift.answer(what_if, what_if.fall)
-        moved = Section(tr("The fall that is moved"), [shift.transmission_chart(what_if, what_if.fall)])
-        sections = [moved, _differences(what_if)]
-    else:
-        title, answer, facts = _opening(what_if)
-        sections = [_differences(what_if), _delay(what_if), _rebound(what_if)]
-    if isinstance(fit := what_if.outbreak.fit, StochasticFit):
-        answer += map(str, fit.findings[:1])
+    opening, sections = _by_question(what_if)
+    fit = what_if.outbreak.fit
+    caveat = rate_caveat(fit.series if fit else None)
+    said, room = [*caveat, *filter(None, opening.answer)], _FIRST_SENTENCES - len(caveat)
+    details = [*said[room:], *filter(None, opening.details)]
+    if isinstance(fit, StochasticFit):
+        details += map(str, fit.findings[:1])
     if what_if.sweep:
         sections.append(sweep_section(what_if, what_if.sweep))
     if what_if.frontier and what_if.cost:
         sections.append(frontier_section(what_if, what_if.frontier, what_if.cost))
         best = recommendation(what_if, what_if.frontier, what_if.cost)[0]
-        answer.append(labelled(tr("Health against cost"), best))
+        details.insert(0, labelled(tr("Health against cost"), best))
+    more = [Section(tr("In more detail"), details)] if details else []
     return Page(
-        title=title,
+        title=opening.title,
         subtitle=subtitle(what_if.source, what_if.outbreak),
-        answer=[*rate_caveat(fit.series if fit else None), *answer],
-        facts=facts,
-        lead=[main_chart(what_if), _overview(what_if), key_assumptions(what_if)],
+        answer=said[:room],
+        facts=opening.facts,
+        lead=[*opening.lead, *more, *_measures(what_if), key_assumptions(what_if)],
         sections=[*sections, _basis(what_if)],
         notes=notes,
     )
 
 
-def _opening(what_if: WhatIf) -> tuple[str, list[str], list[Fact]]:
-    """Return the title, the answer and the facts."""
-    if what_if.is_default:
-        return tr("What if we act now, in a week or in two?"), timing.answer(what_if), timing.facts(what_if)
-    title = tr("What if: {n} scenarios", n=len(what_if.scenarios))
-    if len(what_if.scenarios) == 1:
-        title = tr("What if: {scenario}", scenario=what_if.scenarios[0].name)
-    needed = [timing.how_far(what_if.control)] if what_if.control else []
-    return title, [*findings.answer(what_if), *needed], findings.facts(what_if)
+def _by_question(what_if: WhatIf) -> tuple[Opening, list[Section]]:
+    """Return the opening and the sections that suit the question asked."""
+    if what_if.fall and what_if.growth:
+        moved = Section(tr("The fall that is moved"), [shift.transmission_chart(what_if, what_if.fall)])
+        sections = [moved, _differences(what_if)]
+        if what_if.growth.is_unknown:
+            title = tr("If infections grew as fast as the counts")
+            sections = [Section(title, [main_chart(what_if), overview(what_if), *sections])]
+        elif what_if.by_doubling_time:
+            sections.insert(0, Section(tr("If testing was widening"), [shift.doubling_table(what_if)]))
+        return shift.opening(what_if, what_if.fall, what_if.growth), sections
+    sections = [_differences(what_if), _delay(what_if), _rebound(what_if)]
+    if what_if.turns_on_chance:
+        courses = Section(tr("Day by day"), [main_chart(what_if), overview(what_if)])
+        return major_outbreak.opening(what_if), [courses, *sections]
+    return (timing if what_if.is_default else findings).opening(what_if), sections
 
 
-def _overview(what_if: WhatIf) -> Table:
-    runner, names, courses = what_if.runner, labels(what_if.runner.burdens), what_if.courses
-    shown = [name for name in ("infections", "deaths", "peak_load") if name in what_if.status_quo.within]
-    if runner.outbreak.fit and runner.outbreak.fit.timed and not runner.burdens.in_beds:
-        shown.remove("peak_load")  # Its "ill" are only those who infect others at that moment.
-
-    def cell(course: Course, name: str) -> str:
-        if _rests_on_population(what_if, course):
-            return tr("depends on the population")
-        return amount(course.within[name])
-
-    columns = {names[name]: [cell(each, name) for each in courses] for name in shown}
-    if what_if.fall:
-        actual = what_if.status_quo.within["infections"]
-        columns[tr("Times as many infections")] = [
-            ratio(each.within["infections"], actual) for each in courses
-        ]
-    if runner.outbreak.paths is not None:
-        columns[tr("Chance that it is over")] = [chance(each.nobody_infected or 0) for each in courses]
-    elif chances := [percent(c.dying_out) for c in courses if c.dying_out is not None]:
-        columns[tr("Dies out with no major wave")] = chances
-    rows = list(zip([each.name for each in courses], *columns.values(), strict=True))
-    return ranged_table(
-        [tr("Scenario"), *columns], rows, sentences(counted_days(runner), basis.ranges(runner.outbreak))
-    )
-
-
-def _rests_on_population(what_if: WhatIf, course: Course) -> bool:
-    """Return whether a default scenario's wave is limited mostly by a population that is unknown."""
-    outbreak = what_if.outbreak
-    name = outbreak.system.roles.population
-    if not (what_if.is_default and outbreak.fit and name and name in outbreak.fit.bounds):
-        return False
-    return bool(
-        np.median(course.within["infections"] / outbreak.values[:, outbreak.system.index(name)]) > _SATURATED
-    )
+def _measures(what_if: WhatIf) -> list[Section]:
+    """Return the section that says what each intervention does, where the opening cannot say it all."""
+    items = [
+        labelled(course.name, describe(intervention, what_if.runner))
+        for course in what_if.scenarios
+        for intervention in course.scenario.interventions
+    ]
+    is_needed = len(items) > 1 and not what_if.is_default
+    return [Section(tr("What each measure does"), [Bullets(items)])] if is_needed else []
 
 
 def _differences(what_if: WhatIf) -> Section:
@@ -222,16 +191,10 @@ def _rebound(what_if: WhatIf) -> Section:
 
 
 def _basis(what_if: WhatIf) -> Section:
-    outbreak = what_if.outbreak
-    effects = [
-        labelled(course.name, describe(intervention, outbreak))
-        for course in what_if.scenarios
-        for intervention in course.scenario.interventions
-    ]
     return Section(
         tr("What is learned and what is assumed"),
         [
-            Section(tr("Learned from the data"), [Bullets(basis.learned(outbreak))]),
-            Section(tr("Assumed"), [Bullets([*effects, *basis.assumed(what_if.runner)])]),
+            Section(tr("Learned from the data"), [Bullets(basis.learned(what_if.outbreak))]),
+            Section(tr("Assumed"), [Bullets(basis.assumed(what_if.runner))]),
         ],
     )

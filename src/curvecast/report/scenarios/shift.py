@@ -1,33 +1,145 @@
 """What moving the fall in transmission would have changed, in plain words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from curvecast.core.text.formats import number
-from curvecast.core.text.i18n import about, sentences, tr
+from curvecast.core.arrays import Floats
+from curvecast.core.text.formats import number, percent
+from curvecast.core.text.i18n import about, sentences, span, tr, trn
 from curvecast.models.system import TRANSMISSION
 from curvecast.policy.scenarios.comparison import Course, spread_of
+from curvecast.policy.scenarios.early_growth import EarlyGrowth
 from curvecast.policy.scenarios.shift import Fall
 from curvecast.policy.what_if import WhatIf
 from curvecast.report.drawing import charts
-from curvecast.report.page import Chart
-from curvecast.report.scenarios.curves import COLORS, places
-from curvecast.report.scenarios.words import ranged, ratio, share
+from curvecast.report.page import Block, Chart, Table
+from curvecast.report.scenarios.curves import COLORS, main_chart, places
+from curvecast.report.scenarios.opening import Opening
+from curvecast.report.scenarios.overview import overview
+from curvecast.report.scenarios.words import ranged, ranged_table, ratio, share, times
 
 _MOST_SAID = 6
 
 
-def answer(what_if: WhatIf, fall: Fall) -> list[str]:
-    outbreak = fall.outbreak
-    found = tr(
-        "The counts show transmission falling by {drop}, from {first} to {last}. Only that fall is moved, so "
-        "no strength is assumed.",
+def opening(what_if: WhatIf, fall: Fall, growth: EarlyGrowth) -> Opening:
+    title = tr("What if transmission had fallen sooner or later?")
+    dates = {"first": fall.outbreak.day_name(fall.first), "last": fall.outbreak.day_name(fall.last)}
+    if growth.is_unknown:
+        moved = tr(
+            "The counts show transmission falling from {first} to {last}, and only that fall is moved.",
+            **dates,
+        )
+        lead: list[Block] = [doubling_table(what_if), _doubling_chart(what_if)]
+        remedy = tr(
+            "{--detected} names a column with the share of infections reported on each date, and "
+            "{--doubling-time} takes the early doubling time as known from elsewhere, such as from deaths."
+        )
+        return Opening(title, _depends_on_growth(what_if, growth), [], lead, [moved, remedy])
+    moved = tr(
+        "Transmission fell by {drop} from {first} to {last}, and only that fall is moved, so no strength is "
+        "assumed.",
         drop=share(fall.drop),
-        first=outbreak.day_name(fall.first),
-        last=outbreak.day_name(fall.last),
+        **dates,
     )
-    return [*(_effect(what_if, course) for course in what_if.scenarios[:_MOST_SAID]), found]
+    effects = [_effect(what_if, course) for course in what_if.scenarios[:_MOST_SAID]]
+    answer = [*effects[:2], _early_growth(growth), moved, *effects[2:]]
+    return Opening(title, answer, [], [main_chart(what_if), overview(what_if)])
+
+
+def _depends_on_growth(what_if: WhatIf, growth: EarlyGrowth) -> list[str]:
+    """Return the effect of the shortest shift at the fastest and slowest growth, and why both are given."""
+    table, shifts = what_if.by_doubling_time, what_if.scenarios
+    place = min(range(len(shifts)), key=lambda n: abs(shifts[n].scenario.shift) or np.inf)
+    fast, slow = (np.median(_ratios(table[days])[place], keepdims=True) for days in (min(table), max(table)))
+    ends = tr(
+        "Had transmission fallen {when}, there would have been {fast} infections if they were doubling every "
+        "{fastest} days, but {slow} if every {slowest} days.",
+        when=shifts[place].name,
+        fast=_how_many(fast),
+        slow=_how_many(slow),
+        fastest=number(min(table), 2),
+        slowest=number(max(table), 2),
+    )
+    why = trn(
+        "The counts cannot tell which: they show only {n} day of growth, when testing may have been "
+        "widening.",
+        "The counts cannot tell which: they show only {n} days of growth, when testing may have been "
+        "widening.",
+        growth.days_seen,
+    )
+    return [ends, why, tr("For a single figure, give {--detected} or {--doubling-time}.")]
+
+
+def _how_many(ratios: Floats) -> str:
+    if np.median(ratios) < 1:
+        return tr("{share} fewer", share=share(1 - ratios))
+    return tr("{times} times as many", times=ranged(spread_of(ratios), times))
+
+
+def _early_growth(growth: EarlyGrowth) -> str:
+    """Return one sentence on the growth before the fall, on which the result mostly rests."""
+    if growth.given:
+        return tr(
+            "This assumes that infections doubled every {days} days before the fall, and that detection was "
+            "steady after it.",
+            days=span(*map(number, growth.given)),
+        )
+    if growth.detected:
+        return tr(
+            "This allows for the share detected, which was {share}, and includes the infections that were "
+            "missed.",
+            share=span(
+                percent(np.nanmin(growth.detected.values)), percent(np.nanmax(growth.detected.values))
+            ),
+        )
+    if np.quantile(growth.fitted, 0.025) <= 0:
+        return tr(
+            "The result rests mostly on the growth before the fall, which the counts do not show clearly."
+        )
+    return tr(
+        "This rests on the counts' doubling every {days} days before the fall, and is overstated if wider "
+        "testing made that rise steeper.",
+        days=ranged(spread_of(np.log(2) / growth.fitted.clip(1e-9)), lambda days: number(days, 2)),
+    )
+
+
+def _ratios(courses: Sequence[Course]) -> list[Floats]:
+    """Return each shift's infections as a multiple of those that happened, by draw."""
+    return [each.within["infections"] / courses[0].within["infections"] for each in courses[1:]]
+
+
+def doubling_table(what_if: WhatIf) -> Table:
+    """Return the effect of each shift at each doubling time."""
+    rows = [
+        [
+            tr("{n} days, as the counts did", n=number(days, 2))
+            if courses is what_if.courses
+            else trn("{n} day", "{n} days", round(days)),
+            *map(_how_many, _ratios(courses)),
+        ]
+        for days, courses in what_if.by_doubling_time.items()
+    ]
+    return ranged_table([tr("If infections doubled every"), *(each.name for each in what_if.scenarios)], rows)
+
+
+def _doubling_chart(what_if: WhatIf) -> Chart:
+    days = list(what_if.by_doubling_time)
+    medians = np.array([np.median(_ratios(each), axis=1) for each in what_if.by_doubling_time.values()]).T
+    marks = [charts.level(tr("As it happened"), 1)]
+    for n, (course, values, color) in enumerate(zip(what_if.scenarios, medians, COLORS[1:], strict=False)):
+        marks += [
+            charts.line(str(course.name), days, values, color=color, dash=n),
+            charts.points("", days, values, color=color),
+        ]
+    spec = charts.figure(
+        marks, x=tr("Doubling time before the fall (days)"), y=tr("Times as many infections"), height=150
+    )
+    return Chart(
+        "doubling_times",
+        spec,
+        tr("Lines are medians. The table's brackets hold 95% ranges, given the doubling time."),
+    )
 
 
 def _effect(what_if: WhatIf, course: Course) -> str:
@@ -52,13 +164,6 @@ def assumptions(what_if: WhatIf, fall: Fall) -> Iterator[str]:
     yield tr(
         "The whole fall moves, whatever caused it: measures, people's own caution, or a change in testing."
     )
-    growth = fall.growth_before
-    if np.quantile(growth, 0.025) > 0:
-        yield tr(
-            "Before the fall, counts doubled every {days} days, and the result rests mostly on that. If "
-            "better testing made the rise steeper, it is overstated.",
-            days=ranged(spread_of(np.log(2) / growth.clip(1e-9)), lambda days: number(days, 2)),
-        )
     if fall.first + min(each.scenario.shift for each in what_if.scenarios) < 0:
         yield tr(
             "The fall is moved to before {day}, when the counts begin. The outbreak is taken to have been "

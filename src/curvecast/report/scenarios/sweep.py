@@ -11,7 +11,8 @@ from curvecast.policy.what_if import WhatIf
 from curvecast.report.drawing import charts
 from curvecast.report.page import Block, Chart, Section, Spec, Table
 from curvecast.report.scenarios.curves import places
-from curvecast.report.scenarios.words import amount, assumed_effect, change, labels, lasting, ranged_table
+from curvecast.report.scenarios.measures import meaning_of_strength
+from curvecast.report.scenarios.words import amount, change, labels, lasting, ranged_table
 
 _DRAWN_STRENGTHS = (1, 3, 5, 7, 9)
 
@@ -21,7 +22,7 @@ def sweep_section(what_if: WhatIf, sweep: Sweep) -> Section:
     by_horizon = tr("Infections up to {day}", day=outbreak.day_name(what_if.runner.last))
     opening = sentences(
         tr("One intervention is tried on each start day and at each strength."),
-        assumed_effect(sweep.intervention.effect),
+        meaning_of_strength(sweep.intervention.effect, what_if.outbreak.system),
         lasting(sweep.intervention.length),
     )
     in_the_end = np.median(sweep.lasting["infections"], axis=-1)

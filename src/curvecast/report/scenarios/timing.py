@@ -9,6 +9,9 @@ from curvecast.policy.scenarios.control import Control, cut_needed
 from curvecast.policy.scenarios.hindsight import Hindsight
 from curvecast.policy.what_if import WhatIf
 from curvecast.report.page import Fact
+from curvecast.report.scenarios.curves import main_chart
+from curvecast.report.scenarios.opening import Opening
+from curvecast.report.scenarios.overview import overview
 from curvecast.report.scenarios.words import amount, counted, fact, ranged, ratio
 
 #: With fewer infections than this still to come, an outbreak has all but ended.
@@ -17,46 +20,47 @@ _FEW = 10
 _APART = 1.5
 
 
-def answer(what_if: WhatIf) -> list[str]:
-    paragraphs = [
-        how_far(what_if.control) if what_if.control else "",
-        *_starts(what_if),
-        _beside_the_forecast(what_if),
-        _what_happened(what_if.hindsight) if what_if.hindsight else "",
-    ]
+def opening(what_if: WhatIf) -> Opening:
+    answer = [how_far(what_if.control) if what_if.control else "", _cost_of_waiting(what_if)]
     if _has_ended(what_if):
-        paragraphs[0] = tr(
+        answer[0] = tr(
             "The outbreak has all but ended: with no new measures, {n} more infections are expected "
             "up to {day}.",
             n=amount(what_if.status_quo.within["infections"]),
             day=what_if.outbreak.day_name(what_if.runner.last),
         )
     if what_if.outbreak.fit and what_if.control and np.median(what_if.control.rt) < 1:
-        paragraphs.append(
+        answer.append(
             tr(
                 "To ask what acting sooner or later would have changed, use {--shift} with a number of "
                 "days, such as -7d or 7d."
             )
         )
-    return [paragraph for paragraph in paragraphs if paragraph]
+    title = tr("What if we act now, in a week or in two?")
+    return Opening(title, answer, _facts(what_if), [main_chart(what_if), overview(what_if)], details(what_if))
+
+
+def details(what_if: WhatIf) -> list[str]:
+    """Return how the scenarios compare with the forecast, and with what happened."""
+    return [_beside_the_forecast(what_if), _what_happened(what_if.hindsight) if what_if.hindsight else ""]
 
 
 def how_far(control: Control) -> str:
-    """Return how far transmission must fall for counts to fall, in words."""
+    """Return one sentence on how far transmission must fall for counts to fall."""
     rt = control.spread
     fields = {"rt": ranged(rt, "{:.2f}".format), "cut": ranged(rt, _cut)}
     if rt.low > 1:
         return tr("Transmission must fall by {cut} for counts to fall: Rt is now {rt}.", **fields)
     if rt.high < 1:
         return tr(
-            "Transmission need not fall further: Rt is now {rt}, so counts are falling. It could rise by at "
-            "least {room} before they grew again.",
+            "Transmission need not fall further: Rt is now {rt}, and it could rise by at "
+            "least {room} before counts grew again.",
             rt=fields["rt"],
             room=percent(1 / max(rt.high, 0.1) - 1),
         )
     return tr(
-        "Rt is now {rt}, so counts may be growing or falling. To be sure that they fall, transmission must "
-        "fall by {cut}.",
+        "Rt is now {rt}, so counts may be growing or falling, and transmission must fall by {cut} to "
+        "be sure that they fall.",
         rt=fields["rt"],
         cut=_cut(rt.high),
     )
@@ -66,7 +70,7 @@ def _cut(rt: float) -> str:
     return percent(cut_needed(rt))
 
 
-def facts(what_if: WhatIf) -> list[Fact]:
+def _facts(what_if: WhatIf) -> list[Fact]:
     if _has_ended(what_if):
         return []
     now, week, _ = (each.within["infections"] for each in what_if.scenarios)
@@ -84,30 +88,21 @@ def _has_ended(what_if: WhatIf) -> bool:
     return bool(not growing and np.median(what_if.status_quo.within["infections"]) < _FEW)
 
 
-def _starts(what_if: WhatIf) -> list[str]:
+def _cost_of_waiting(what_if: WhatIf) -> str:
     if _has_ended(what_if):
-        return []
-    runner = what_if.runner
-    now, week, fortnight = (each.within["infections"] for each in what_if.scenarios)
-    totals = tr(
-        "Suppose that a measure cuts transmission by {strength}, and is held until {last}. Infections up to "
-        "then come to {now} if it starts now, {week} if in a week, and {fortnight} if in two.",
-        strength=what_if.scenarios[0].scenario.interventions[0].strength.name,
-        last=runner.outbreak.day_name(runner.last),
-        now=about(np.median(now)),
-        week=about(np.median(week)),
-        fortnight=about(np.median(fortnight)),
-    )
-    delay = tr(
-        "A week's delay means {times} times as many infections: {more} more.",
-        times=ratio(week, now),
-        more=amount(week - now),
-    )
+        return ""
+    now, week, _ = (each.within["infections"] for each in what_if.scenarios)
     if np.median(week - now) < 0:
-        delay = tr(
+        return tr(
             "A week's delay adds no infections here, because the wave is running out of people to infect."
         )
-    return [sentences(totals, delay)]
+    return tr(
+        "If a measure cuts transmission by {strength} and is held until {last}, a week's delay means {times} "
+        "times as many infections up to then.",
+        strength=what_if.scenarios[0].scenario.interventions[0].strength.name,
+        last=what_if.outbreak.day_name(what_if.runner.last),
+        times=ratio(week, now),
+    )
 
 
 def _what_happened(hindsight: Hindsight) -> str:

@@ -18,7 +18,8 @@ from curvecast.policy.what_if import WhatIf, fit_warnings
 from curvecast.report.drawing import charts, style
 from curvecast.report.page import Block, Bullets, Chart, Page, Section, Table
 from curvecast.report.scenarios import basis
-from curvecast.report.scenarios.words import amount, assumed_effect, labels, measured, ranged_table, subtitle
+from curvecast.report.scenarios.measures import meaning_of_strength
+from curvecast.report.scenarios.words import amount, labels, measured, ranged_table, subtitle
 from curvecast.report.wording import labelled
 
 _LETTERS = "ABC"
@@ -178,7 +179,10 @@ def _terms(what_if: WhatIf, frontier: Frontier, cost: Cost) -> list[str]:
             last=outbreak.day_name(frontier.starts[-1]),
             weeks=LENGTHS[-1] // 7,
         ),
-        sentences(assumed_effect(frontier.effect), tr("That a real measure can achieve it is assumed.")),
+        sentences(
+            meaning_of_strength(frontier.effect, what_if.outbreak.system),
+            tr("That a real measure can achieve it is assumed."),
+        ),
         tr("Cost is assumed to grow in proportion to length and to strength."),
         tr("Time gained has no value here: a vaccine or more beds on the way would favour acting early."),
     ]

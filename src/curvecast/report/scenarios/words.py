@@ -1,4 +1,4 @@
-"""Figures with their ranges, and interventions, as a reader would say them."""
+"""Figures with their ranges, and outcomes, as a reader would say them."""
 
 import math
 import re
@@ -9,15 +9,15 @@ import numpy as np
 
 from curvecast.core.arrays import Floats
 from curvecast.core.regions import EVERYWHERE
-from curvecast.core.text.formats import MISSING, about, number, percent
-from curvecast.core.text.i18n import join, sentences, span, tr, trn
+from curvecast.core.text.formats import MISSING, about, count, number, percent
+from curvecast.core.text.i18n import join, span, tr, trn
 from curvecast.core.text.messages import Text
 from curvecast.evaluation.headline import Spread
 from curvecast.policy.burden import Burdens
 from curvecast.policy.outbreak import Outbreak
 from curvecast.policy.runner import ScenarioRunner
 from curvecast.policy.scenarios.comparison import spread_of
-from curvecast.policy.scenarios.interventions import Effect, Intervention, Strength, Trigger
+from curvecast.policy.scenarios.interventions import percentage
 from curvecast.report.names import measure_name, model_name, place_name
 from curvecast.report.page import Fact, Table
 from curvecast.report.wording import bracketed
@@ -67,10 +67,11 @@ def ratio(draws: Floats, others: Floats) -> str:
     and then one person is added to both.
     """
     trace = np.where(others == 0, 1, _TRACE)
-    return ranged(spread_of((draws + trace) / (others + trace)), _times)
+    return ranged(spread_of((draws + trace) / (others + trace)), times)
 
 
-def _times(value: float) -> Text:
+def times(value: float) -> Text:
+    """Format a ratio to two significant digits."""
     return about(float(f"{value:.2g}")) if value >= 10 else f"{value:.1f}" if value >= 1 else number(value, 2)
 
 
@@ -116,18 +117,6 @@ def labels(burdens: Burdens) -> dict[str, str]:
     }
 
 
-def describe(intervention: Intervention, outbreak: Outbreak) -> str:
-    """Return an intervention's effect, start and length in words."""
-    start, length = intervention.start, intervention.length
-    if isinstance(start, Trigger):
-        when = tr(
-            "It starts once {output} passes {level}.", output=start.output, level=number(start.level, 6)
-        )
-    else:
-        when = tr("It starts on {day}.", day=outbreak.day_name(start))
-    return sentences(assumed_effect(intervention.effect, intervention.strength), when, lasting(length))
-
-
 def lasting(days: int | None) -> str:
     return (
         trn("It lasts {n} day.", "It lasts {n} days.", days)
@@ -141,39 +130,17 @@ def counted_days(runner: ScenarioRunner) -> str:
     return tr("Counted from {first} to {last}.", first=day_name(runner.first + 1), last=day_name(runner.last))
 
 
-def assumed_effect(effect: Effect, strength: Strength | None = None) -> str:
-    """Return what an effect does at this `strength` or, without one, what a strength means."""
-    parameters = join(
-        [_setting(effect, name, value) for name, value in effect.set_to.items()]
-        + [f"{name} × {number(factor, 6)}" for name, factor in effect.scale_by.items()]
-    )
-    if strength is None and parameters:
-        does = tr("Strength is the share of the way taken to {parameters}.", parameters=parameters)
-    elif strength is None:
-        does = tr("Strength is the share by which transmission is cut.")
-    elif not parameters:
-        does = tr("The intervention is assumed to cut transmission by {share}.", share=strength.name)
-    elif strength.middle == 1:
-        does = tr("The intervention is assumed to make {parameters}.", parameters=parameters)
-    else:
-        does = tr(
-            "The intervention is assumed to go {share} of the way to {parameters}.",
-            share=strength.name,
-            parameters=parameters,
-        )
-    return sentences(
-        does, tr("It applies to {groups} only.", groups=join(effect.groups)) if effect.groups else ""
-    )
-
-
-def _setting(effect: Effect, name: str, value: float) -> str:
-    setting = f"{name} = {number(value, 6)}"
-    if name in effect.delivered:
-        return tr("{setting} on the scale of the whole population", setting=setting)
-    return setting
-
-
 def subtitle(source: str, outbreak: Outbreak) -> str:
+    if imported := outbreak.importation:
+        cases = trn("{n} imported case", "{n} imported cases", round(imported.cases))
+        return tr(
+            "{cases} among {population} people, of whom {share} are immune",
+            cases=tr("{cases} of {disease}", cases=cases, disease=imported.disease)
+            if imported.disease
+            else cases,
+            population=count(imported.population),
+            share=percentage(imported.immune),
+        )
     if outbreak.fit is None:
         return tr("The model {model}, as written", model=model_name(outbreak.model.name))
     series = outbreak.fit.series

@@ -38,7 +38,7 @@ def agreement():
 
 
 def simulated(fall, days_falling, unseen=0):
-    """Daily cases and all infections of an SEIR outbreak whose R goes from 2.5 to 0.6, after `unseen` days."""
+    """Daily cases and all infections after the `unseen` days, in an SEIR outbreak with R from 2.5 to 0.6."""
 
     def rates(y, t):
         r = np.interp(t, [fall - days_falling / 2, fall + days_falling / 2], [2.5, 0.6])

@@ -40,11 +40,11 @@ def test_a_saved_fit_gives_the_same_answer_with_any_jobs(shanghai, tmp_path):
     pd.testing.assert_frame_equal(direct, saved, rtol=1e-3)
 
 
-def test_an_unknown_population_opens_the_answer():
+def test_an_unknown_population_is_said_next_to_the_answer():
     result = curvecast.scenarios(
         "example:shanghai_2022", target="new_infections", until="2022-03-20", start=1, draws=20
     )
-    assert str(result).split("\n")[3].startswith("The population is unknown")
+    assert str(result).split("\n")[4].startswith("The population is unknown")
 
 
 def test_a_file_of_several_regions_needs_one_chosen():

@@ -161,3 +161,15 @@ def test_a_layered_model_fits_as_its_sum_does_and_is_saved_whole(tmp_path):
 def test_faulty_layers_are_refused(model, options, message):
     with pytest.raises(curvecast.CurvecastError, match=message):
         curvecast.scenarios(layered(**model), **options)
+
+
+def test_a_report_on_several_measures_names_the_best_and_says_what_each_does():
+    measures = [
+        {"name": "Masks for the old", "group": "old", "layer": "home", "strength": 0.1},
+        {"name": "Isolation", "scale_by": {"gamma": 2}},
+    ]
+    report = str(curvecast.scenarios(layered(initial={"I": 50}), plan={"scenarios": measures}))
+    answer = report.split("\n\n")[1].split("\n")
+    assert len(answer) <= 4 and "“Isolation” leaves the fewest infections" in answer[0]
+    assert "cut the risk of infection in the group “old” from contacts in “home” by 10%" in report
+    assert "multiply gamma by 2, from day 1 until day 365. That changes the flow" in report

@@ -32,22 +32,28 @@ _NOTABLE_DAYS, _NOTABLE_FACTOR = 3, 1.3
 def opening(what_if: WhatIf) -> Opening:
     main, status_quo = what_if.scenarios[0], what_if.status_quo
     rivals = what_if.scenarios[1 : 1 + _MOST_RIVALS]
+    headline, *more = filter(None, [_best(what_if), _infections_against(what_if, main, status_quo)])
     answer = [
-        _infections_against(what_if, main, status_quo),
+        headline,
         *(str(note.text) for note in fit_warnings(what_if.runner)),
+        *more,
         *first_measure(what_if),
         _only_delays(what_if, main),
         _put_off(what_if, main),
         *(_infections_against(what_if, course, main) for course in rivals),
     ]
     paragraphs = [
-        sentences(_deaths_against(main, status_quo), *(_deaths_against(course, main) for course in rivals)),
+        _deaths_against(main, status_quo),
         _why_wait(main),
         _rebound(what_if, main),
         *details(what_if),
     ]
     return Opening(
-        title(what_if), answer, _facts(what_if), [main_chart(what_if), overview(what_if)], paragraphs
+        title(what_if),
+        answer,
+        [] if rivals else _facts(what_if),
+        [main_chart(what_if), overview(what_if)],
+        paragraphs,
     )
 
 
@@ -55,6 +61,22 @@ def title(what_if: WhatIf) -> str:
     if len(what_if.scenarios) == 1:
         return tr("What if: {scenario}", scenario=what_if.scenarios[0].name)
     return tr("What if: {n} scenarios", n=len(what_if.scenarios))
+
+
+def _best(what_if: WhatIf) -> str:
+    """Return the scenario with the fewest infections, if that is not the first and stays so after lifting."""
+    best = min(what_if.scenarios, key=lambda course: course.within["infections"].mean())
+    lasting = min(what_if.courses, key=lambda course: course.lasting["infections"].mean())
+    if best is what_if.scenarios[0] or best is not lasting:
+        return ""
+    return tr(
+        "In the model, “{scenario}” leaves the fewest infections up to {day}: {n}, against {otherwise} with "
+        "no new measures.",
+        scenario=best.name,
+        day=what_if.outbreak.day_name(what_if.runner.last),
+        n=amount(best.within["infections"]),
+        otherwise=about(np.median(what_if.status_quo.within["infections"])),
+    )
 
 
 def first_measure(what_if: WhatIf) -> list[str]:
@@ -137,7 +159,8 @@ def _only_delays(what_if: WhatIf, course: Course) -> str:
     ):
         return ""
     return tr(
-        "The wave is delayed more than it is reduced: it peaks {n} days later.",
+        "“{scenario}” delays the wave more than it reduces it: it peaks {n} days later.",
+        scenario=course.name,
         n=amount(difference["peak_day"]),
     )
 

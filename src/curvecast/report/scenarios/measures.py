@@ -94,7 +94,7 @@ def _what_is_cut(effect: Effect) -> str:
 def _changes(effect: Effect, system: System) -> Iterator[str]:
     for name, value in effect.set_to.items():
         if name in effect.delivered:
-            people = number(value * share_of(system, name, effect.groups), 6)
+            people = number(value * share_of(system, name, effect.groups))
             yield tr("deliver {name} to {n} people a day", name=name, n=people)
         else:
             yield tr("set {name} to {value}", name=name, value=number(value, 6))

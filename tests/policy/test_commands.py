@@ -44,7 +44,7 @@ def test_an_unknown_population_is_said_next_to_the_answer():
     result = curvecast.scenarios(
         "example:shanghai_2022", target="new_infections", until="2022-03-20", start=1, draws=20
     )
-    assert str(result).split("\n")[4].startswith("The population is unknown")
+    assert str(result).split("\n\n")[1].split("\n")[1].startswith("The population is unknown")
 
 
 def test_a_file_of_several_regions_needs_one_chosen():

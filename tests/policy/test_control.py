@@ -31,11 +31,11 @@ def growing():
 def test_the_usual_question_leads_with_the_cut_and_a_delay_multiplies_by_the_growth(growing, figures):
     result = curvecast.scenarios(growing, population=1e9, generation_interval=6, draws=60)
     assert quantity(result, "cut_needed")["median"] == pytest.approx(1 - 1 / 1.3**2, abs=0.03)
-    lines = str(result).split("\n")
+    lines = str(result).split("\n\n")[1].split("\n")
     cut = quantity(result, "cut_needed")["median"]
-    assert (
-        lines[3].startswith(f"Transmission must fall by {cut:.0%}") and "held until 30 May 2021" in lines[4]
-    )
+    assert lines[0].startswith(
+        f"Transmission must fall by {cut:.0%}"
+    ) and "held until 30 May 2021" in " ".join(lines)
     assert "the forecast expects" in str(result) and "6 days on average" in str(result)
     _, now, week, fortnight = figures(result).xs("infections", level="outcome")
     assert np.exp(0.7) < fortnight / week < week / now < 2 * np.exp(0.7)
@@ -62,7 +62,7 @@ def test_doubt_about_the_interval_widens_the_cut_needed(growing):
 
 
 def test_an_outbreak_that_has_ended_is_said_to_have():
-    assert "has all but ended" in str(curvecast.scenarios("example:dalian_2020", draws=20)).split("\n")[3]
+    assert "has all but ended" in str(curvecast.scenarios("example:dalian_2020", draws=20)).split("\n\n")[1]
 
 
 def test_a_last_week_that_may_be_incomplete_is_not_called_a_fall():

@@ -82,6 +82,62 @@ def test_hong_kong_was_rising_on_17_july_2020(shared_data):
     np.testing.assert_array_equal(cut.forecast.value, result.forecast.value)
 
 
+def medians(result):
+    return result.forecast.query("quantile == 0.5").set_index("date").value
+
+
+def test_an_outbreak_recognised_late_gets_a_floor_and_a_range_that_holds():
+    result = curvecast.nowcast(CORRECTIONS / "outbreak_recognised_late.csv", window=7)
+    low, median, high = result.nowcast.set_index("quantile").value.tail(23)[[0.025, 0.5, 0.975]]
+    assert 95 <= low < 155 < high < 10 * 155 and median < 2.5 * 155
+    assert "few-reports" in codes(result, "warning") and "At least 95" in repr(result)
+    assert "should become" not in repr(result)
+
+
+def test_a_fall_in_a_percentage_stands():
+    result, region, coming = forecast(CORRECTIONS / "sharp_peak_percent.csv")
+    assert region["incomplete"] is None and coming["median"] < 12
+    assert "incomplete" not in repr(result)
+
+
+def test_a_concentration_stands():
+    result = curvecast.nowcast(CORRECTIONS / "concentration_nowcast.csv")
+    assert (result.nowcast.value == result.nowcast.reported).all()
+    assert "stand as reported" in repr(result)
+
+
+def test_working_days_between_bank_holidays_do_not_dip_if_they_never_have():
+    result, region, coming = forecast(CORRECTIONS / "flat_with_bank_holidays.csv", holidays="UK")
+    assert region["direction"] == "unclear" and coming["median"] == pytest.approx(5600, rel=0.03)
+    assert medians(result)["2025-12-27":"2025-12-31"].to_numpy() == pytest.approx(1000, rel=0.06)
+    reported = pd.read_csv(CORRECTIONS / "flat_with_bank_holidays.csv").cases
+    assert region["peak"]["past_height"] <= reported.rolling(7).mean().max() + 1e-6
+
+
+def test_only_the_week_of_christmas_dips_if_only_that_one_has():
+    result, region, _ = forecast(CORRECTIONS / "weekly_christmas_dip.csv", holidays="US")
+    assert medians(result).to_numpy() == pytest.approx([700, 1000], rel=0.06)
+    assert region["peak"]["past_height"] in pd.read_csv(CORRECTIONS / "weekly_christmas_dip.csv").cases.values
+
+
+def test_a_make_up_day_is_a_working_day():
+    result, *_ = forecast(CORRECTIONS / "china_makeup_days.csv", holidays="CN")
+    days = medians(result)[["2025-09-27", "2025-09-28", "2025-10-02"]]
+    assert days.to_numpy() == pytest.approx([400, 1000, 400], rel=0.08)
+    assert "Make-up working day (28 Sep)" in repr(result)
+
+
+def test_a_peak_that_nobody_reported_is_called_adjusted():
+    weeks = pd.date_range(end="2025-01-25", periods=20, freq="7D")
+    wave = 200 + 5000 * np.exp(-(((np.arange(20) - 15) / 4) ** 2))
+    counts = pd.DataFrame(
+        {"date": weeks, "new_cases": (wave * np.where(weeks == "2024-12-28", 0.8, 1)).round()}
+    )
+    result, region, _ = forecast(counts, holidays="DE", model="trend")
+    assert region["peak"]["past_height"] > counts.new_cases.max()
+    assert "a week after allowing for holidays" in repr(result)
+
+
 def test_reports_that_precede_their_onset_are_named():
     [note] = [
         note

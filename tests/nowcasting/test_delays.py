@@ -67,6 +67,19 @@ def test_a_long_tail_is_added():
     assert completed(triangle(np.full(200, 1000), shares))[-40:] == pytest.approx(1000, rel=0.02)
 
 
+def test_a_region_with_no_tail_of_its_own_may_yet_catch_up_as_others_do():
+    drift = np.where(np.arange(150)[:, None] // 20 % 2, 0.7, 1) ** np.exp(-AGES / 3)
+    prompt, slow = (
+        triangle(np.full(150, 1000), SHARES * drift * (1 - tail * (1 - AGES / 59))) for tail in (0, 0.2)
+    )
+    alone, among = (
+        Delays(every, "day").nowcast(prompt).sample(2000, np.random.default_rng(0))[:, -35:-28].sum(axis=1)
+        for every in ([prompt], [prompt, slow])
+    )
+    assert np.quantile(alone, 0.975) < 7100 < 7350 < np.quantile(among, 0.975)
+    assert np.median(among) == pytest.approx(7000, rel=0.01)
+
+
 def test_counts_that_are_corrected_downwards_are_lowered():
     counts = triangle(np.full(40, 1000), [1.3, 1.1, 1, 1, 1])
     assert completed(counts, step="week")[-3:] == pytest.approx(1000, rel=0.02)

@@ -10,7 +10,7 @@ from curvecast.core.forecast import Request
 from curvecast.core.series import Series
 from curvecast.ensemble.registry import get_forecaster
 from curvecast.nowcasting.present import nowcast_regions
-from curvecast.nowcasting.tails.drop import dropped_steps
+from curvecast.nowcasting.tails.drop import chance_incomplete, dropped_steps
 from curvecast.nowcasting.tails.lumps import spread_catch_up
 
 WEEKDAYS = np.array([1.3, 1.2, 1.1, 1.1, 1.1, 0.7, 0.5])
@@ -60,6 +60,39 @@ def test_incomplete_0_takes_the_counts_as_they_are():
 def test_a_rate_is_completed_in_its_own_unit():
     rates = table(cut(np.full(20, 5000), [0.4]) / 1e4, "7D")
     assert present_of(rates, kind="rate", incomplete=1).series.values[-1] == pytest.approx(0.5, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "is_late"),
+    [
+        ("cases per 100,000", "rate", True),
+        ("发病率", "rate", True),
+        ("percent of deaths", "rate", False),
+        ("阳性率", "rate", False),
+        ("copies per 100k", "rate", False),
+        ("patients in hospital", "active", False),
+    ],
+)
+@pytest.mark.parametrize("sign", [{}, {"provisional": ["no"] * 19 + ["yes"]}])
+def test_only_what_accrues_is_completed_unasked(name, kind, is_late, sign):
+    values = table(np.append(np.full(19, 90), 9), "7D", **sign).rename(columns={"new_cases": name})
+    assert (present_of(values, kind=kind, target=name).series.values[-1] > 9) == is_late
+
+
+def test_a_halved_week_stands_but_its_range_allows_that_it_is_unfinished():
+    found = present_of(table(np.append(np.full(30, 1000), 520), "7D"))
+    assert found.is_as_reported and found.basis is None and 0.2 < found.chance_incomplete < 0.5
+    # The share of 1,000 draws has a standard error of 0.016.
+    assert np.mean(found.final[:, -1] > 520) == pytest.approx(found.chance_incomplete, abs=0.07)
+    assert [note.code for note in found.notes] == ["sudden-fall"]
+
+
+def test_a_series_own_drops_weigh_its_next():
+    def chance(after):
+        counts = np.array([*[1000] * 40, 300, *[after] * 40, 0.35 * after])
+        return chance_incomplete(counts, 1, after, "week")
+
+    assert chance(after=300) < 0.5 < 0.6 < chance(after=1000)
 
 
 def test_dates_of_onset_leave_only_the_files_own_end_in_doubt():

@@ -20,7 +20,6 @@ from curvecast.inference.compartmental.methods.imputation import Nowcasts
 from curvecast.inference.fit_json import RegionFit
 from curvecast.inference.fitted import Fitted, Trace
 from curvecast.inference.landmarks import Landmarks
-from curvecast.nowcasting.forecasts import AS_REPORTED
 
 Fits = tuple[list[RegionFit], list[Note]]
 #: A nowcast whose ends are closer than this share of the last week adds nothing to a fit's own uncertainty.
@@ -35,7 +34,8 @@ def nowcast_draws(found: Mapping[str, Nowcast]) -> Nowcasts:
     nowcasts = {region: each.draws.copy() for region, each in found.items() if each.basis and each.draws.size}
     for region, draws in nowcasts.items():
         if found[region].may_be_complete:
-            draws[: int(AS_REPORTED * len(draws))] = found[region].reported.values[-draws.shape[1] :]
+            complete = int((1 - found[region].chance_incomplete) * len(draws))
+            draws[:complete] = found[region].reported.values[-draws.shape[1] :]
     return nowcasts
 
 

@@ -16,6 +16,8 @@ from curvecast.core.text.messages import Text
 Basis = Literal["delays", "estimate", "option", "flag", "event dates", "drop"]
 #: With only this evidence, the counts may be complete after all.
 INCONCLUSIVE: tuple[Basis, ...] = ("event dates", "drop")
+#: The probability that the counts are incomplete, where nothing says which reading is likelier.
+EVEN = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +80,7 @@ class Nowcast:
     final: likewise, of the last steps of `expected`.
     basis: what shows that the end is incomplete, if anything does.
     ahead: `ahead[draw, step]`, by which holidays multiply the steps to come; None where they do not.
+    chance_incomplete: the probability that the end is incomplete, where that is in doubt.
     """
 
     reported: Series
@@ -89,6 +92,7 @@ class Nowcast:
     holidays: tuple[Holiday, ...] = ()
     ahead: Floats | None = None
     notes: tuple[Note, ...] = ()
+    chance_incomplete: float = EVEN
 
     def since(self, first: date) -> Self:
         """Return the nowcast without the steps before `first`."""

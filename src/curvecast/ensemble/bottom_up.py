@@ -88,7 +88,7 @@ def _unless_incomplete(found: Forecast, total: Series, data: Dataset, request: R
     """Return `found`, or None if the total ends in a drop that its parts were too small to show."""
     if data.reporting.triangles:
         return found
-    own = nowcast_region(LateReports(data), total, request.seed, request.draws)
+    own = nowcast_region(LateReports(data), total, request.seed, request.draws, both_answers=True)
     if own.basis == "drop" and found.history.values[-1] < _COMPLETED_SHARE * own.expected.values[-1]:
         return None
     warnings = [note for note in own.notes if note.kind == "warning" and found.allowance]

@@ -114,6 +114,7 @@ def with_allowance(total: Forecast, parts: Sequence[Forecast]) -> Forecast:
         _summed_draws(expected, [(one.expected, one.final) for one in found]),
         most.basis,
         most.holidays if all(one.holidays in ((), most.holidays) for one in found) else (),
+        chance_incomplete=most.chance_incomplete,
     )
     others = [one.as_reported or one.underlying for one in each]
     allowance = Adjustment(

@@ -1,12 +1,17 @@
 """Summarise a forecast that allows for late reports and holidays, beside the answer if it did not."""
 
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import Self
 
+import numpy as np
+
 from curvecast.core.forecast import Adjustment, Forecast
-from curvecast.core.reporting import Basis
+from curvecast.core.reporting import EVEN, Basis
 from curvecast.core.series import Series
 from curvecast.evaluation.headline import Headline, Spread, headline
+
+_RECENT_DAYS = 42
 
 
 @dataclass(frozen=True)
@@ -51,18 +56,36 @@ def adjusted_headline(forecast: Forecast, complete: Series | None) -> tuple[Head
     reported = DirectionAnswer.of(headline(allowance.as_reported)) if allowance.as_reported else None
     basis = allowance.present.basis
     if basis and reported and allowance.present.may_be_complete and reported.direction != completed.direction:
-        higher = (completed.chance_higher + reported.chance_higher) / 2
-        lower = (completed.chance_lower + reported.chance_lower) / 2
+        chance = allowance.present.chance_incomplete
+        higher = chance * completed.chance_higher + (1 - chance) * reported.chance_higher
+        lower = chance * completed.chance_lower + (1 - chance) * reported.chance_lower
         either = replace(found, direction="unclear", chance_higher=higher, chance_lower=lower, peak=None)
         return either, BothAnswers(basis, True, DirectionAnswer.of(completed), reported)
+    if allowance.as_reported and allowance.present.chance_incomplete < EVEN:
+        # The fall is probably real, so it is the reported counts that the forecast is compared with.
+        return replace(headline(allowance.as_reported), periods=found.periods, total=found.total), None
     both = BothAnswers(basis, False, DirectionAnswer.of(completed), reported) if basis else None
     return replace(completed, periods=found.periods, total=found.total), both
+
+
+def _with_reported_highs(allowance: Adjustment) -> Forecast:
+    """Return the underlying forecast, in whose older history no count is raised above what was reported.
+
+    A high of long ago is then one that happened. Recent holidays stay adjusted, as they may hide the peak.
+    """
+    history, counted = allowance.underlying.history, allowance.present.expected
+    counted = (counted if counted.step == history.step else counted.weekly()).since(history.start)
+    if len(counted) != len(history):
+        return allowance.underlying
+    is_old = np.arange(len(history)) <= history.index_of(history.end - timedelta(_RECENT_DAYS))
+    values = np.where(is_old, np.minimum(history.values, counted.values), history.values)
+    return replace(allowance.underlying, history=replace(history, values=values))
 
 
 def _completed(allowance: Adjustment, recent: float) -> Headline:
     course = headline(allowance.relative)
     return replace(
-        headline(allowance.underlying),
+        headline(_with_reported_highs(allowance)),
         direction=course.direction,
         chance_higher=course.chance_higher,
         chance_lower=course.chance_lower,

@@ -16,6 +16,8 @@ from curvecast.nowcasting.level import LevelPosterior, level_of
 _AS_COUNTS = 2000
 #: A mixture drops the parts that have less than this share of its largest weight.
 _NEGLIGIBLE = 0.01
+#: The probability that counts whose delays are unsteady will gain from a search for old cases.
+_SWEPT = 0.2
 
 
 class FinalCounts(Protocol):
@@ -50,6 +52,7 @@ class Completion:
     kernel: the prior covariance of the log level of the latest steps.
     unseen: further covariance of the log of completeness, which may not explain turns in the counts.
     turn: the standard deviation of a bend in the latest log levels that the counts cannot show.
+    sweep: the mean share that each count gains if old cases are searched for and reported in one batch.
     """
 
     reported: Floats
@@ -60,6 +63,7 @@ class Completion:
     kernel: Floats
     unseen: Floats | None = None
     turn: Floats | None = None
+    sweep: Floats | None = None
 
     @property
     def completeness(self) -> Floats:
@@ -87,6 +91,9 @@ class Completion:
         spread = np.sqrt(np.diag(self.errors + (0 if self.unseen is None else self.unseen)))
         edge = error[:, :1] / max(spread[older], 1e-4)
         gains, losses = self._changes(level, np.hstack([edge * spread[:older], error]))
+        if self.sweep is not None:
+            size = (rng.random((draws, 1)) < _SWEPT) * rng.exponential(size=(draws, 1))
+            gains = gains + size * self.sweep * np.fmax(self.reported + gains - losses, 0)
         change = rng.poisson(np.minimum(gains, 1e15)) - rng.poisson(np.minimum(losses, 1e15))
         return np.maximum(self.reported + change, np.minimum(self.reported, 0))
 
@@ -116,6 +123,18 @@ class Mixture:
     def of(cls, parts: Sequence[Completion], weights: Floats) -> Self:
         kept = np.flatnonzero(weights > _NEGLIGIBLE * weights.max())
         return cls(tuple(parts[int(at)] for at in kept), weights[kept] / weights[kept].sum())
+
+    @property
+    def reported(self) -> Floats:
+        return self.parts[0].reported
+
+    @property
+    def gain(self) -> Floats:
+        return self.parts[0].gain
+
+    @property
+    def loss(self) -> Floats:
+        return self.parts[0].loss
 
     def expected(self) -> Floats:
         finals = np.array([part.expected() for part in self.parts])

@@ -14,8 +14,6 @@ from curvecast.data.lazy import LazyMapping, LazySequence
 from curvecast.nowcasting.late import LateReports
 from curvecast.nowcasting.present import nowcast_region
 
-#: The share of paths that take the counts as complete, where it is uncertain whether they are.
-AS_REPORTED = 0.5
 #: The share of an error in the latest growth that is left one period later.
 _PERSISTENCE = 0.5
 #: The forecast from the counts as reported pools at most this many other regions.
@@ -40,7 +38,8 @@ class NowcastAdjusted:
         reports = LateReports(data)
         ahead = request.horizon * (1 if request.step == data.series[0].step else 7)
         found = [
-            nowcast_region(reports, series, request.seed, request.draws, ahead) for series in data.series
+            nowcast_region(reports, series, request.seed, request.draws, ahead, both_answers=True)
+            for series in data.series
         ]
         peers = LazyMapping(
             lambda: list(map(str, range(len(data.peers)))),
@@ -101,7 +100,7 @@ def _adjusted(forecast: Forecast, found: Nowcast, as_reported: Forecast | None, 
     usual = steady * level[order, None]
     paths = usual * (1 if found.ahead is None else _by_step(found.ahead, forecast)[order])
     if as_reported is not None and found.may_be_complete:
-        some = int(AS_REPORTED * min(len(paths), len(as_reported.paths)))
+        some = int((1 - found.chance_incomplete) * min(len(paths), len(as_reported.paths)))
         paths[:some] = as_reported.paths[:some]
     underlying = replace(forecast, paths=_rounded_like(forecast, usual))
     relative = replace(forecast, paths=_rounded_like(forecast, steady))

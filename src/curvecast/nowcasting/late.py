@@ -9,12 +9,14 @@ import numpy as np
 
 from curvecast.core.arrays import Floats
 from curvecast.core.dataset import Dataset
-from curvecast.core.reporting import Basis
+from curvecast.core.reporting import EVEN, Basis
 from curvecast.core.series import Series
 from curvecast.core.steps import DAYS
 from curvecast.nowcasting.completion import FinalCounts, Mixture, level_window, scale_of
 from curvecast.nowcasting.delays.nowcast import Delays
-from curvecast.nowcasting.tails.drop import dropped_steps
+from curvecast.nowcasting.delays.outbreak import Outbreak, OutbreakDelays, learn_delays
+from curvecast.nowcasting.tails.accrual import accrues
+from curvecast.nowcasting.tails.drop import chance_incomplete, dropped_steps
 from curvecast.nowcasting.tails.estimate import own_estimate
 from curvecast.nowcasting.tails.unfinished import completion_curves
 
@@ -35,7 +37,8 @@ class LateCounts:
     """The late reports still to be added to the steps up to `end`, and the `basis` for expecting them.
 
     They are `finals` less `reported`, both of which have been multiplied by `scale`. `column` is the file's
-    heading that shows the counts to be incomplete, if one does.
+    heading that shows the counts to be incomplete, if one does. `chance` is the probability that they
+    are, where the basis is inconclusive.
     """
 
     basis: Basis
@@ -44,6 +47,7 @@ class LateCounts:
     scale: float
     end: date
     column: str = ""
+    chance: float = EVEN
 
     def added_to(self, series: Series) -> Series:
         """Return `series` with the expected late reports added."""
@@ -57,8 +61,8 @@ class LateCounts:
 
     def gains(self) -> Floats:
         """Return the log of the factor by which each of the steps is expected to grow."""
-        if isinstance(self.finals, Mixture) and self.basis == "delays":
-            return self.finals.parts[0].gain[-len(self.reported) :]
+        if isinstance(self.finals, Mixture | Outbreak) and self.basis == "delays":
+            return self.finals.gain[-len(self.reported) :]
         finals = self.finals.expected()[-len(self.reported) :]
         return np.asarray(np.log1p(np.fmax(finals, 0)) - np.log1p(np.fmax(self.reported, 0)))
 
@@ -103,12 +107,14 @@ class LateReports:
         completion, learned = self.completion(series), None
         if completion is not None:
             learned = self._by_delays(series, completion)
-            if completion.parts[0].gain[-1] > _SLIGHT:
+            if completion.gain[-1] > _SLIGHT:
                 return learned
         if estimate := own_estimate(series, self.data.measures):
             return LateCounts("estimate", estimate, estimate.reported, 1.0, series.end, estimate.name)
         marked = self.data.reporting.provisional.get(series.region)
         if marked is None or (marked.reason == "event dates" and completion is not None):
+            return learned
+        if marked.reason != "option" and not accrues(series):
             return learned
         steps = len(series) - series.index_of(marked.first)
         if series.step == "week":
@@ -120,11 +126,18 @@ class LateReports:
 
     def drop(self, series: Series) -> LateCounts | None:
         """Return the late reports that a sudden drop in the last values suggests, if there is one."""
-        if self.data.reporting.complete:
+        # The model of a new outbreak has already weighed a fall against late reports.
+        if self.data.reporting.complete or not accrues(series) or isinstance(self.delays, OutbreakDelays):
             return None
-        return _unfinished(series, dropped_steps(series.values * scale_of(series), series.step), "drop")
+        counts = series.values * scale_of(series)
+        found = _unfinished(series, dropped_steps(counts, series.step), "drop")
+        if found is None:
+            return None
+        steps = len(found.reported)
+        completed = float(np.nansum(found.finals.expected()[-steps:]))
+        return replace(found, chance=chance_incomplete(counts, steps, completed, series.step))
 
-    def completion(self, series: Series) -> Mixture | None:
+    def completion(self, series: Series) -> Mixture | Outbreak | None:
         """Return the nowcast from the reporting triangle, or None if that is too short to learn from."""
         if self.delays is None or series.region not in self.data.reporting.triangles:
             return None
@@ -142,21 +155,26 @@ class LateReports:
         return [self.counts(each) for each in everyone[:_POOLED]]
 
     @cached_property
-    def delays(self) -> Delays | None:
-        found = Delays(self.pooled, self.data.series[0].step) if self.pooled else None
-        return found if found and found.known else None
+    def delays(self) -> Delays | OutbreakDelays | None:
+        return self.delays_before(0)
+
+    def delays_before(self, back: int) -> Delays | OutbreakDelays | None:
+        """Return the delays as they were known `back` moments ago, or None if nothing was."""
+        if not self.pooled:
+            return None
+        first, triangles = self.data.series[0], [each[: len(each) - back] for each in self.pooled]
+        return learn_delays(triangles, first.step, counted=not first.is_level)
 
     def counts(self, series: Series) -> Floats:
         """Return the region's reporting triangle as `counts[moment, age]`, with a rate scaled to counts."""
         return self.data.reporting.triangles[series.region].counts * scale_of(series)
 
-    def _by_delays(self, series: Series, completion: Mixture) -> LateCounts | None:
-        shape = completion.parts[0]
-        unsettled = np.flatnonzero(shape.gain + shape.loss > _SETTLED)
-        if not len(unsettled) or not np.isfinite(shape.reported[-level_window(series.step) :]).any():
+    def _by_delays(self, series: Series, completion: Mixture | Outbreak) -> LateCounts | None:
+        unsettled = np.flatnonzero(completion.gain + completion.loss > _SETTLED)
+        if not len(unsettled) or not np.isfinite(completion.reported[-level_window(series.step) :]).any():
             return None
         end = self.data.reporting.triangles[series.region].end
-        return LateCounts("delays", completion, shape.reported[unsettled[0] :], scale_of(series), end)
+        return LateCounts("delays", completion, completion.reported[unsettled[0] :], scale_of(series), end)
 
 
 def _unfinished(series: Series, steps: int, basis: Basis, column: str = "") -> LateCounts | None:

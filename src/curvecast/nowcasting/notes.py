@@ -44,6 +44,8 @@ _COUNTRY = {
 #: for holidays.
 _LEAST_LATE, _LEAST_HOLIDAY = 0.01, 0.03
 _RECENT_DAYS = 21
+#: A nowcast is too vague to quote if its range ends this many times above its start, or above a few cases.
+_VAGUE, _FEW_CASES = 4, 10
 
 
 def late_notes(late: LateCounts | None, reported: Series, expected: Series, final: Floats) -> Iterator[Note]:
@@ -60,9 +62,21 @@ def late_notes(late: LateCounts | None, reported: Series, expected: Series, fina
     low, high = np.quantile(reported.over_period(np.nan_to_num(draws)), [0.025, 0.975])
     first = reported.date_at(max(len(reported) - len(late.reported), 0))
     dates = [step_name(reported.date_at(len(reported) - back), reported.step) for back in (width, 1)]
+    period = dates[-1] if reported.is_stock else span(*dates)
+    if late.basis == "delays" and high > _VAGUE * max(low, _FEW_CASES) and not reported.is_level:
+        floor = msg(
+            "Too little is known of the delays to say how many cases are still to be reported. For {dates}, "
+            "take the {reported} reported so far as a floor. The final count could be anywhere from {range} "
+            "(95% range).",
+            dates=period,
+            reported=number(so_far),
+            range=span(_amount(low), _amount(high)),
+        )
+        yield Note("warning", "few-reports", floor, reported.region, reported.end)
+        return
     outcome = msg(
         "For {dates}, {reported} reported so far should become about {expected} (95% range {range}).",
-        dates=dates[-1] if reported.is_stock else span(*dates),
+        dates=period,
         reported=number(so_far),
         expected=_amount(middle),
         range=span(_amount(low), _amount(high)),
@@ -73,6 +87,18 @@ def late_notes(late: LateCounts | None, reported: Series, expected: Series, fina
         yield Note("warning", "maybe-incomplete", text, reported.region, reported.end)
     else:
         yield Note("repair", "late-reports", sentences(grounds, outcome), reported.region, reported.end)
+
+
+def real_fall_note(drop: LateCounts, reported: Series) -> Note:
+    """Return a warning that the last counts stand, though their sudden fall may be only late reports."""
+    text = msg(
+        "From {date} on, counts are far below what their earlier trend predicts. Such a fall is more often "
+        "real than not, so the counts stand, and the ranges allow a chance of {chance} that they are "
+        "incomplete. If you know, give {--incomplete:0} or the number of incomplete dates.",
+        date=step_name(reported.date_at(len(reported) - len(drop.reported)), reported.step),
+        chance=percent(round(drop.chance, 1)),
+    )
+    return Note("warning", "sudden-fall", text, reported.region, reported.end)
 
 
 def _amount(value: float) -> Text:
@@ -104,10 +130,16 @@ def holiday_notes(effects: HolidayEffects, series: Series, reporting: Reporting)
 
 def _changes_by_holiday(effects: HolidayEffects, series: Series) -> Iterator[Text]:
     for at, holiday in enumerate(effects.holidays):
-        change = np.expm1(effects.probability * effects.mean[at] * effects.exposure[:, at].min())
+        logs = effects.probability * effects.exposure @ (effects.mean * (effects.owners == at))
+        change = np.expm1(logs[np.abs(logs).argmax()])
         if abs(change) >= _LEAST_HOLIDAY and holiday.last >= series.end - timedelta(_RECENT_DAYS):
             dates = span(day(holiday.first, year=False), day(holiday.last, year=False))
             yield _changed(holiday.name, dates, change)
+    for worked in effects.make_up if series.step == "day" else ():
+        at = effects.known + (worked - series.end).days - 1
+        is_near = max(effects.known - _RECENT_DAYS, 0) <= at < len(effects.exposure)
+        if is_near and abs(change := np.expm1(effects.logs[at])) >= _LEAST_HOLIDAY:
+            yield _changed(msg("Make-up working day"), day(worked, year=False), change)
 
 
 def _changes_by_month(effects: HolidayEffects, series: Series) -> Iterator[Text]:

@@ -6,14 +6,14 @@ import numpy as np
 
 from curvecast.core.arrays import Floats
 from curvecast.core.dataset import Dataset
-from curvecast.core.reporting import Holiday, Nowcast, Reporting
+from curvecast.core.reporting import EVEN, Holiday, Nowcast, Reporting
 from curvecast.core.series import Series
 from curvecast.nowcasting.completion import scale_of
 from curvecast.nowcasting.holidays.calendar import breaks
 from curvecast.nowcasting.holidays.effects import HolidayEffects, holiday_effects
 from curvecast.nowcasting.holidays.months import moving_holidays
 from curvecast.nowcasting.late import LateReports, with_added
-from curvecast.nowcasting.notes import holiday_notes, late_notes
+from curvecast.nowcasting.notes import holiday_notes, late_notes, real_fall_note
 from curvecast.nowcasting.tails.lumps import spread_catch_up, without_backlog
 
 DRAWS = 1000
@@ -35,11 +35,18 @@ def nowcast_regions(data: Dataset, seed: int = 0) -> dict[str, Nowcast]:
 
 
 def nowcast_region(
-    reports: LateReports, reported: Series, seed: int, draws: int = DRAWS, ahead: int = 0
+    reports: LateReports,
+    reported: Series,
+    seed: int,
+    draws: int = DRAWS,
+    ahead: int = 0,
+    *,
+    both_answers: bool = False,
 ) -> Nowcast:
     """Return the nowcast of one region, with the effects of holidays on the next `ahead` steps.
 
-    Only its draws depend on `seed`.
+    Only its draws depend on `seed`. A sudden fall that is probably real stands as reported, unless the caller
+    gives `both_answers` and so needs it completed.
     """
     reporting, rng = reports.data.reporting, np.random.default_rng(seed)
     base, notes = without_backlog(reported, reporting.unspread)
@@ -49,10 +56,16 @@ def nowcast_region(
     series, caught_up = spread_catch_up(expected) if reporting.unspread else (expected, ())
     effects = _effects(reporting, series, scale_of(base), ahead)
     series = _without_holidays(series, effects) if effects else series
-    if (late is None or late.basis == "delays") and (drop := reports.drop(series)):
-        late, lifted = drop, drop.added_to(series)
+    drop = reports.drop(series) if late is None or late.basis == "delays" else None
+    stands = drop is not None and drop.chance < EVEN and not both_answers
+    if drop:
         added = _deviations(series, drop.sample(series, draws, rng)) if draws else final
+        if stands:
+            added = added * (rng.random((draws, 1)) < drop.chance)
+            notes += (real_fall_note(drop, base),)
         final = _with_changes(expected, _deviations(expected, final), added)
+    if drop and not stands:
+        late, lifted = drop, drop.added_to(series)
         expected, series = replace(expected, values=expected.values + lifted.values - series.values), lifted
     said = tuple(late_notes(late, base, expected, final))
     found = Nowcast(
@@ -63,6 +76,7 @@ def nowcast_region(
         final,
         late.basis if late and said else None,
         notes=notes + caught_up + said,
+        chance_incomplete=drop.chance if drop else EVEN,
     )
     return _with_holidays(found, effects, reports, rng) if effects else found
 

@@ -123,7 +123,7 @@ def _notes(data: Dataset, found: Sequence[RegionNowcast]) -> tuple[Note, ...]:
         note
         for each in found
         for note in each.present.notes
-        if note.code == "maybe-incomplete" or (note.code == "late-reports" and each.present.basis != "delays")
+        if note.kind == "warning" or (note.code == "late-reports" and each.present.basis != "delays")
     ]
     return tuple(dict.fromkeys([*own, *reading_notes(data)]))
 

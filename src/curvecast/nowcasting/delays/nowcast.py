@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from curvecast.core.arrays import Floats
-from curvecast.core.steps import Step
+from curvecast.core.steps import DAYS, Step
 from curvecast.nowcasting.completion import Completion, Mixture, level_window
 from curvecast.nowcasting.delays.errors import Replay, unsteadiness
 from curvecast.nowcasting.delays.hazards import (
@@ -27,6 +27,9 @@ _MULTIPLES, _SHARES = (0.0, 0.7, 2.2), (0.8, 0.2)
 #: The share of that error's variance which may explain a turn in the counts. More would smooth real turns
 #: away.
 _EXPLAINING = 0.25
+#: The tail of delays begins after this many days and steps. It comes in rare batches, which a region's own
+#: past seldom shows, so any region may get one as large as the file's whole tail, up to this share.
+_TAIL_DAYS, _TAIL_STEPS, _LARGEST_SWEEP = 28, 3, 0.1
 
 
 class Delays:
@@ -68,12 +71,24 @@ class Delays:
         errors = (learned + _EXPLAINING * unsteady * strays)[recent, recent]
         kernel = likeliest_kernel(reported[recent], np.exp(loss - gain)[recent], errors, self._step)
         prior = np.array([1 - unsteady, *unsteady * np.array(_SHARES)])
-        parts = []
+        parts, sweep = [], self._tail(gain - loss)
         for multiple in _MULTIPLES:
             errors = learned + _EXPLAINING * multiple**2 * strays
             unseen = (1 - _EXPLAINING) * multiple**2 * strays
-            parts.append(Completion(reported, gain, loss, errors, self._step, kernel, unseen))
+            swept = sweep if multiple else None
+            parts.append(Completion(reported, gain, loss, errors, self._step, kernel, unseen, sweep=swept))
         return Mixture.of(parts, prior)
+
+    def _tail(self, own: Floats) -> Floats:
+        """Return the log change that each date has still to come from the tail of the file's delays.
+
+        `own` is all the change that the region has to come, oldest first, and serves if it is the only one.
+        """
+        (_, gains), (_, losses) = self._shared
+        if gains is not None and losses is not None:
+            own = still_to_come((gains - losses)[-1:].mean(axis=2), self.stride)[0, ::-1]
+        first = min(max(round(_TAIL_DAYS / DAYS[self._step]), _TAIL_STEPS), len(own) - 1)
+        return np.append(own[:-first], np.full(first, own[-first - 1])).clip(0, _LARGEST_SWEEP)
 
     def _to_come(self, counts: Floats) -> tuple[Floats, Floats, Floats]:
         """Return the log gain and loss to come, as `[origin, age, phase]`, and their variance."""

@@ -9,7 +9,6 @@ import numpy as np
 from curvecast.core.arrays import Floats
 from curvecast.core.series import Series
 from curvecast.nowcasting.completion import scale_of
-from curvecast.nowcasting.delays.nowcast import Delays
 from curvecast.nowcasting.late import LateReports
 
 _ORIGINS, _DRAWS = 6, 300
@@ -37,15 +36,17 @@ def past_nowcasts(reports: LateReports, finals: Sequence[Series], seed: int) -> 
     """
     if reports.delays is None:
         return []
-    step, width = finals[0].step, 7 if finals[0].step == "day" else 1
+    width = 7 if finals[0].step == "day" else 1
     counts: Mapping[str, Floats] = {each.region: reports.counts(each) for each in finals}
     unsettled = np.flatnonzero(reports.delays.completeness(counts[finals[0].region]) < _NEARLY_ALL)
     first = (int(unsettled.max(initial=0)) // width + 1) * width
     on_record = np.asarray(np.isfinite(counts[finals[0].region][::-1, :width]).all(axis=1))
     checks, rng = [], np.random.default_rng(seed)
     for back in [back for back in range(first, len(on_record), width) if on_record[back]][:_ORIGINS]:
-        then = Delays([each[:-back] for each in reports.pooled], step)
-        for series in finals if then.known else ():
+        then = reports.delays_before(back)
+        if then is None:
+            continue
+        for series in finals:
             end = reports.data.reporting.triangles[series.region].end
             origin = series.date_at(series.index_of(end) - back)
             known, outcome = counts[series.region][:-back], series.until(origin).values[-width:]

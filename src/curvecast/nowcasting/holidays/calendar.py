@@ -1,7 +1,8 @@
 """A country's public holidays, with those that run together joined into one break."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from enum import IntEnum
 from functools import cache, lru_cache
 
 from curvecast.core.reporting import Holiday
@@ -33,12 +34,36 @@ _NAMES = {
 }
 
 
+class DayKind(IntEnum):
+    """The kinds of day in and around a break, each of which may have its own effect on a series."""
+
+    #: The break's first holidays, such as Christmas Day and Boxing Day.
+    HOLIDAY = 0
+    #: Holidays that come after the return to work, such as New Year's Day.
+    LATER_HOLIDAY = 1
+    WORKING = 2
+    WEEKEND = 3
+    #: A Saturday or Sunday that is worked in exchange for a day off, as in China.
+    MAKE_UP = 4
+    CATCH_UP = 5
+
+
 @dataclass(frozen=True)
 class Break:
-    """A run of holidays. `shares` says how much of a holiday each of its days is, from 0 to 1."""
+    """A run of holidays, and the `make_up` days that are worked in exchange.
+
+    `shares` says how much of a holiday each of its days usually is, from 0 to 1, and `kinds` what it is.
+    """
 
     holiday: Holiday
     shares: tuple[float, ...]
+    kinds: tuple[DayKind, ...]
+    make_up: tuple[date, ...] = ()
+
+    def touches(self, first: date, last: date) -> bool:
+        """Return whether any of its days, or of its make-up days, lies from `first` to `last`."""
+        inside = self.holiday.last >= first and self.holiday.first <= last
+        return inside or any(first <= day <= last for day in self.make_up)
 
 
 def has_calendar(code: str) -> bool:
@@ -61,17 +86,13 @@ def breaks(country: str, first: date, last: date, least_days: int = 1) -> list[B
     """Return the country's breaks of at least `least_days` that touch the days from `first` to `last`."""
     known = next(filter(has_calendar, (country, country[:2])), None)
     every = _breaks(known, first.year - 1, last.year + 1) if known else ()
-    return [
-        each
-        for each in every
-        if each.holiday.last >= first and each.holiday.first <= last and len(each.shares) >= least_days
-    ]
+    return [each for each in every if each.touches(first, last) and len(each.shares) >= least_days]
 
 
 @lru_cache(maxsize=1024)
 def _breaks(country: str, first_year: int, last_year: int) -> tuple[Break, ...]:
     years = [_year(country, year) for year in range(first_year, last_year + 1)]
-    names, weekend = {day: name for days, _ in years for day, name in days.items()}, years[0][1]
+    names, weekend = {day: name for days, _, _ in years for day, name in days.items()}, years[0][1]
     runs: list[list[date]] = []
     for day in sorted(names):
         reach = _JOINED if runs and (day.month, day.day) in ((12, 31), (1, 1), (5, 3)) else 3
@@ -79,8 +100,12 @@ def _breaks(country: str, first_year: int, last_year: int) -> tuple[Break, ...]:
             runs[-1].append(day)
         else:
             runs.append([day])
-    joined = (_joined(run, names, weekend) for run in runs)
-    return tuple(each for each in joined if each)
+    found = [each for run in runs if (each := _joined(run, names, weekend))]
+    for day in sorted({day for _, _, worked in years for day in worked}) if found else ():
+        apart = [max(each.holiday.first - day, day - each.holiday.last) for each in found]
+        at = apart.index(min(apart))
+        found[at] = replace(found[at], make_up=(*found[at].make_up, day))
+    return tuple(found)
 
 
 def _joined(run: list[date], names: dict[date, str], weekend: frozenset[int]) -> Break | None:
@@ -92,7 +117,13 @@ def _joined(run: list[date], names: dict[date, str], weekend: frozenset[int]) ->
     days = [first + timedelta(offset) for offset in range((run[-1] - first).days + 1)]
     idle = all(day in names or day.weekday() in weekend for day in days)
     shares = tuple(1.0 if day in names or idle else _BETWEEN for day in days)
-    return Break(Holiday(_name([names[day] for day in run]), first, run[-1]), shares)
+    kinds: list[DayKind] = []
+    for day in days:
+        if day in names:
+            kinds.append(DayKind.LATER_HOLIDAY if DayKind.WORKING in kinds[eve:] else DayKind.HOLIDAY)
+        else:
+            kinds.append(DayKind.WEEKEND if day.weekday() in weekend else DayKind.WORKING)
+    return Break(Holiday(_name([names[day] for day in run]), first, run[-1]), shares, tuple(kinds))
 
 
 def _name(names: list[str]) -> Text:
@@ -103,10 +134,11 @@ def _name(names: list[str]) -> Text:
 
 
 @cache
-def _year(code: str, year: int) -> tuple[dict[date, str], frozenset[int]]:
-    """Return the holidays' English names by date, and the weekdays of the weekend."""
+def _year(code: str, year: int) -> tuple[dict[date, str], frozenset[int], frozenset[date]]:
+    """Return the holidays' English names by date, the weekdays of the weekend, and the make-up days."""
     import holidays
 
     country, _, part = code.partition("-")
     found = holidays.country_holidays(country, part or _PARTS.get(country), years=year, language="en_US")
-    return dict(found), frozenset(found.weekend)
+    worked = frozenset(day for day in found.weekend_workdays if day.year == year)
+    return dict(found), frozenset(found.weekend), worked

@@ -6,7 +6,7 @@ The series may also take no notice of holidays, and the counts decide how likely
 """
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,9 @@ import pandas as pd
 from curvecast.core.arrays import Floats
 from curvecast.core.reporting import Holiday
 from curvecast.core.series import Series
-from curvecast.nowcasting.holidays.calendar import breaks
-from curvecast.nowcasting.holidays.design import exposure, prior
+from curvecast.nowcasting.adaptive_prior import AdaptivePrior
+from curvecast.nowcasting.holidays.calendar import DayKind, breaks
+from curvecast.nowcasting.holidays.design import Design
 
 #: How many steps to learn from, and the lag at which the trend's turns stand out from the noise.
 _REMEMBERED, _LAG = {"day": 760, "week": 320}, {"day": 14, "week": 3}
@@ -27,6 +28,8 @@ _LEAST_NOISE, _USUAL_NOISE = 0.02, 0.15
 _RECENT_DAYS = 42
 #: The prior probability that holidays affect a series at all.
 _PRIOR_PROBABILITY = 0.75
+#: How many times the variances of the prior are refitted.
+_REFITS = 6
 #: A count is taken as at most this far from those around it on the log scale, so that a blank day is a dip.
 _FARTHEST = 1.6
 
@@ -40,6 +43,8 @@ class HolidayEffects:
     probability: the probability that there are any.
     usual: the range that each known step would have had without holidays, as `[low, high]`.
     learned: whether there were earlier holidays to learn from.
+    owners: the position in `holidays` of the one whose dip each effect is, or -1 if it is no dip.
+    make_up: the weekend days that are worked in exchange for holidays.
     """
 
     holidays: tuple[Holiday, ...]
@@ -50,6 +55,8 @@ class HolidayEffects:
     probability: float
     usual: Floats
     learned: bool
+    owners: np.ndarray
+    make_up: tuple[date, ...] = ()
 
     @property
     def logs(self) -> Floats:
@@ -88,18 +95,20 @@ def holiday_effects(
     if np.isfinite(counts).sum() < 4:
         return None
     found, known = breaks(country, series.start - timedelta(6), last, least_days), len(series)
-    touched = np.asarray(exposure(series, found, known, np.ones(7)).any(axis=1))
-    weekdays, busy = _weekday_pattern(series, np.log(counts), touched)
-    design = exposure(series, found, known + ahead, busy)
+    touched = np.asarray(Design.of(series, found, known, np.full(7, -1.0)).matrix.any(axis=1))
+    weekdays, latest = _weekday_pattern(series, np.log(counts), touched)
+    design = Design.of(series, found, known + ahead, latest)
+    if not design.matrix.size:
+        return None
     logs = np.log(counts) - weekdays
     around = pd.Series(logs).rolling(21 if series.step == "day" else 3, 1, center=True).median().to_numpy()
     logs = np.where(touched, np.clip(logs, around - _FARTHEST, around + _FARTHEST), logs)
     noise, turn = _roughness(series, np.where(touched, np.nan, logs), counts)
     weights = np.where(np.isfinite(logs), 1 / (noise + np.exp(-np.maximum(around + weekdays, 0))), 0)
-    both = np.column_stack([np.nan_to_num(logs), design[:known]])
+    both = np.column_stack([np.nan_to_num(logs), design.matrix[:known]])
     smooth = _smoothed(both, weights, turn)
     products = both.T @ (weights[:, None] * (both - smooth))
-    mean, covariance, evidence = posterior(products[1:, 1:], products[1:, 0], *prior(found, series.is_rate))
+    mean, covariance, evidence = _adapted(products[1:, 1:], products[1:, 0], design.prior(series.is_rate))
     probability = float(
         1 / (1 + (1 - _PRIOR_PROBABILITY) / _PRIOR_PROBABILITY * np.exp(-np.clip(evidence, -30, 30)))
     )
@@ -110,20 +119,33 @@ def holiday_effects(
         for each in found
     )
     holidays, usual = tuple(each.holiday for each in found), np.maximum(usual - 0.5, 0) / scale
-    return HolidayEffects(holidays, design, known, mean, covariance, probability, usual, learned)
+    owners = np.where(design.kinds < DayKind.MAKE_UP, design.owners, -1)
+    make_up = tuple(day for each in found for day in each.make_up)
+    return HolidayEffects(
+        holidays, design.matrix, known, mean, covariance, probability, usual, learned, owners, make_up
+    )
+
+
+def _adapted(information: Floats, score: Floats, prior: AdaptivePrior) -> tuple[Floats, Floats, float]:
+    """Return `posterior`, once the prior's variances have been fitted to the counts."""
+    variances, pull = prior.usual, score - information @ prior.mean
+    for _ in range(_REFITS):
+        inverse = np.linalg.inv(np.eye(len(pull)) + information @ prior.covariance(variances))
+        variances = prior.updated(variances, inverse @ pull, inverse @ information)
+    mean, covariance, evidence = posterior(information, score, prior.mean, prior.covariance(variances))
+    return mean, covariance, evidence + prior.log_density(variances)
 
 
 def _weekday_pattern(series: Series, logs: Floats, touched: np.ndarray) -> tuple[Floats, Floats]:
-    """Return each day's usual log ratio to its week, and each weekday's latest ratio to a working day."""
+    """Return each day's usual log ratio to its week, and each weekday's latest to a working day."""
     if series.step != "day" or len(series) < 14:
-        return np.zeros(len(series)), np.ones(7)
+        return np.zeros(len(series)), np.zeros(7)
     plain = pd.Series(np.where(touched, np.nan, logs))
     ratios = (plain - plain.rolling(7, center=True).mean()).to_numpy()
     lead = series.start.weekday()
     weeks = np.pad(ratios, (lead, -(lead + len(ratios)) % 7), constant_values=np.nan).reshape(-1, 7)
     pattern = pd.DataFrame(weeks).rolling(13, 1, center=True).median().ffill().bfill().fillna(0).to_numpy()
-    busy = np.minimum(np.exp(2 * (pattern[-1] - np.median(pattern[-1]))), 1)
-    return pattern.ravel()[lead : lead + len(ratios)], busy
+    return pattern.ravel()[lead : lead + len(ratios)], pattern[-1] - np.median(pattern[-1])
 
 
 def _roughness(series: Series, logs: Floats, counts: Floats) -> tuple[float, float]:

@@ -50,7 +50,9 @@ def moving_holidays(series: Series, country: str, ahead: int) -> HolidayEffects 
     exposure = -np.column_stack(columns)
     mean, covariance = _dips(series, holidays, exposure[:known])
     anything = np.array([[0], [np.inf]]) + np.zeros(known)
-    return HolidayEffects(holidays, exposure, known, mean, covariance, 1.0, anything, learned=True)
+    return HolidayEffects(
+        holidays, exposure, known, mean, covariance, 1.0, anything, True, np.arange(len(mean))
+    )
 
 
 def _dips(series: Series, holidays: Sequence[Holiday], exposure: Floats) -> tuple[Floats, Floats]:

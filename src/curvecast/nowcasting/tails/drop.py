@@ -1,4 +1,4 @@
-"""Detect last values that are far below what the series' trend predicts."""
+"""Detect last values that are far below the series' trend, and judge whether the fall is real."""
 
 import numpy as np
 
@@ -14,6 +14,34 @@ _PART_OF_IT = 2.0
 _USUAL, _WORTH = 0.2, 2
 _MOST_STEPS, _MOST_DAYS = 3, 10
 _REMEMBERED_STEPS, _REMEMBERED_DAYS = 60, 120
+#: The probability that a drop is incomplete, by the share of the expected count that it leaves. In the
+#: forecast hubs' data as first published, this lies between how often such drops were revised upwards, and
+#: how often they were either revised or undone in the next week. benchmarks/nowcast_alarms.py counts both.
+_LEFT, _NOT_REAL = (0.0, 0.2, 0.4, 0.65), (0.9, 0.7, 0.5, 0.3)
+#: How many of a series' own earlier drops those frequencies are worth, and how many periods are searched.
+_WORTH_DROPS, _SEARCHED = 5, 104
+
+
+def chance_incomplete(counts: Floats, steps: int, completed: float, step: Step) -> float:
+    """Return the probability that the drop in the last `steps` is incomplete reporting, and no real fall.
+
+    `completed` is their total if it is. The usual frequency is updated by the series' own earlier drops.
+    """
+    usual = np.interp(np.nansum(counts[-steps:]) / max(completed, 1e-9), _LEFT, _NOT_REAL)
+    width = 7 if step == "day" else 1
+    ends = range(len(counts) - steps - width, 0, -width)[:_SEARCHED]
+    earlier = [came_back(counts, end, n, width) for end in ends if (n := dropped_steps(counts[:end], step))]
+    return float((_WORTH_DROPS * usual + sum(earlier)) / (_WORTH_DROPS + len(earlier)))
+
+
+def came_back(counts: Floats, end: int, steps: int, width: int) -> bool:
+    """Return whether the `width` counts from `end` undid most of the drop in the `steps` before it."""
+    first = end - steps
+    before, during, after = (
+        np.nan_to_num(part).mean()
+        for part in (counts[max(first - width, 0) : first], counts[first:end], counts[end : end + width])
+    )
+    return bool(after > (before + during) / 2)
 
 
 def dropped_steps(counts: Floats, step: Step) -> int:

@@ -1,7 +1,9 @@
 """What a forecast's opening and its chart say of late reports and holidays."""
 
 from curvecast.core.forecast import Forecast
+from curvecast.core.reporting import EVEN
 from curvecast.core.series import Series
+from curvecast.core.text.formats import percent
 from curvecast.core.text.i18n import sentences, tr
 from curvecast.core.text.messages import msgid
 from curvecast.evaluation.both_answers import DirectionAnswer
@@ -13,7 +15,7 @@ from curvecast.report.wording import between
 
 _DIRECTIONS = {"rising": msgid("a rise"), "falling": msgid("a fall"), "unclear": msgid("no clear direction")}
 #: The notes that belong to the answer, because its figures cannot be understood without them.
-_OPENING_NOTES = ("late-reports", "holiday-dip", "catch-up")
+_OPENING_NOTES = ("late-reports", "few-reports", "holiday-dip", "catch-up")
 
 
 def with_late_reports(found: RegionFindings, headline: str, counts: str) -> list[str]:
@@ -33,11 +35,16 @@ def with_late_reports(found: RegionFindings, headline: str, counts: str) -> list
             answer=_answer_words(found, both.as_reported),
         )
         return [headline, counts, *told, other]
+    chance = found.forecast.allowance.present.chance_incomplete if found.forecast.allowance else EVEN
+    weighed = tr(
+        "The other figures here cover both cases, and give the first a chance of {chance}.",
+        chance=percent(round(chance, 1)),
+    )
     return [
         tr("The direction cannot be told yet: it depends on whether the newest counts are complete."),
         tr("If they are incomplete, expect {answer}.", answer=_answer_words(found, both.if_incomplete)),
         tr("If they are complete, expect {answer}.", answer=_answer_words(found, both.as_reported)),
-        sentences(tr("The other figures here cover both cases, and give more weight to the first."), *told),
+        sentences(weighed, *told),
     ]
 
 

@@ -1,12 +1,13 @@
 """A forecast in plain words."""
 
 import math
-from datetime import date
+from datetime import date, timedelta
 
 from curvecast.core.forecast import Forecast
+from curvecast.core.steps import DAYS
 from curvecast.core.text.i18n import chance, sentences, span, tr
 from curvecast.core.text.messages import local, msgid
-from curvecast.evaluation.headline import Headline, Peak, Spread
+from curvecast.evaluation.headline import Headline, Peak, Spread, as_reported
 from curvecast.evaluation.thresholds import ThresholdProbability
 from curvecast.report.forecast.amounts import in_unit, per_step, period_name, quantity, when
 from curvecast.report.forecast.findings import RegionFindings
@@ -194,22 +195,34 @@ def _past_peak(found: RegionFindings, peak: Peak, end: str) -> str:
         )
     )
     height = per_step(found, quantity(found, peak.past_height))
-    if _is_adjusted(forecast, peak.past_date):
-        height = tr("{height} after allowing for holidays", height=height)
+    if _is_adjusted(forecast, peak):
+        height = (
+            tr("{height} once all is reported", height=height)
+            if _is_late(forecast, peak.past_date)
+            else tr("{height} after allowing for holidays", height=height)
+        )
     then = when(found, peak.past_date, year=True)
     return tr(words, date=then, height=height, end=end, chance=chance(1 - peak.chance_passed))
 
 
-def _is_adjusted(forecast: Forecast, on: date) -> bool:
-    """Return whether holidays were taken out of that week or month.
-
-    A daily peak is a mean, which is in no file anyway.
-    """
-    if forecast.history.step == "day" or not (forecast.allowance and forecast.allowance.present.holidays):
+def _is_adjusted(forecast: Forecast, peak: Peak) -> bool:
+    """Return whether the height of the past peak differs from what was reported."""
+    if forecast.allowance is None:
         return False
-    present = forecast.allowance.present
-    plain, counted = (each.values[each.index_of(on)] for each in (present.series, present.expected))
-    return bool(abs(plain - counted) > _NOTICED * abs(counted))
+    reported = as_reported(forecast)
+    # A daily peak is a seven-day mean, dated at its middle.
+    half = 3 * (reported.step == "day" and not reported.is_stock)
+    at = reported.index_of(peak.past_date)
+    counted = reported.values[max(at - half, 0) : at + half + 1].mean()
+    return bool(abs(peak.past_height - counted) > _NOTICED * abs(counted))
+
+
+def _is_late(forecast: Forecast, on: date) -> bool:
+    """Return whether any change to the counts around `on` is for late reports, and not for a holiday."""
+    holidays = forecast.allowance.present.holidays if forecast.allowance else ()
+    near = timedelta(DAYS[forecast.step] + 7)
+    is_near = any(each.first - near <= on <= each.last + near for each in holidays)
+    return bool(forecast.allowance and forecast.allowance.present.basis) and not is_near
 
 
 def _peak_fact(found: RegionFindings, peak: Peak) -> Fact:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from curvecast.core.arrays import Floats
+from curvecast.core.notes import Note
 from curvecast.core.reporting import Nowcast, drawn_tail
 from curvecast.core.series import Series
 from curvecast.evaluation.headline import Spread
@@ -64,6 +65,11 @@ class RegionNowcast:
         """What the period before should come to; NaN if there is none."""
         draws = self._periods[1]
         return float(np.median(draws[:, 0])) if draws.shape[1] > self.period else float("nan")
+
+    @property
+    def too_vague(self) -> Note | None:
+        """The warning that too little is known for more than a floor and a range, if that is so."""
+        return next((note for note in self.present.notes if note.code == "few-reports"), None)
 
     @property
     def is_disturbed(self) -> bool:

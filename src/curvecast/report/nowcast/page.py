@@ -14,6 +14,7 @@ from curvecast.core.text.i18n import sentences, span, step_name, tr
 from curvecast.core.text.messages import msgid
 from curvecast.evaluation.headline import LEVELS
 from curvecast.nowcasting.delays.record import PastNowcast
+from curvecast.nowcasting.tails.accrual import accrues
 from curvecast.report.drawing import charts, style
 from curvecast.report.drawing.annotations import holiday_marks, nowcast_marks
 from curvecast.report.names import measure_name, place_name
@@ -62,7 +63,7 @@ def nowcast_page(
         falling=tally["falling"],
     )
     if all(map(_lacks_evidence, found)):
-        opening = _no_evidence()
+        opening = _no_evidence(first.series)
     regions = [_region(each, rank) for rank, each in enumerate(ranked[:_MOST_CHARTED], 1)]
     sections = [Section(tr("Each region"), regions), *closing]
     title = tr("Nowcast of {target} by region", target=target)
@@ -74,7 +75,12 @@ def _lacks_evidence(found: RegionNowcast) -> bool:
     return found.completeness is None and not found.present.basis
 
 
-def _no_evidence() -> str:
+def _no_evidence(series: Series) -> str:
+    if not accrues(series):
+        return tr(
+            "A percentage, a concentration or a stock does not grow as late reports come in, so the values "
+            "stand as reported. Only earlier versions of the file could show how they are revised."
+        )
     return tr(
         "Nothing in the file shows whether reports are late, so its counts are given as they stand. A "
         "nowcast needs dates of report, earlier versions, a flag on provisional rows, or {--incomplete}."
@@ -95,6 +101,12 @@ def _final(series: Series, value: float, reported: float) -> str:
     return amount(series, value, exact=abs(value - reported) < 0.01 * abs(reported))
 
 
+def _outcome(found: RegionNowcast) -> str:
+    if found.too_vague:
+        return tr("At least {count}", count=amount(found.series, found.reported, exact=True))
+    return _final(found.series, found.final.median, found.reported)
+
+
 def _final_range(found: RegionNowcast) -> str:
     return span(*(_final(found.series, end, found.reported) for end in (found.final.low, found.final.high)))
 
@@ -102,9 +114,11 @@ def _final_range(found: RegionNowcast) -> str:
 def _answer(found: RegionNowcast) -> list[str]:
     series = found.series
     if _lacks_evidence(found):
-        return [_no_evidence()]
+        return [_no_evidence(series)]
     if math.isnan(found.reported):
         return [tr("Some of the last dates have no count, so only single dates are given.")]
+    if found.too_vague:
+        return [str(found.too_vague.text)]
     said = tr(
         "For {dates}, {reported} reported so far should become about {expected} (95% range {range}).",
         dates=_period(found),
@@ -138,7 +152,7 @@ def _facts(found: RegionNowcast) -> list[Fact]:
         Fact(tr("Reported so far"), amount(series, found.reported, exact=True), _period(found)),
         Fact(
             tr("Once all is reported"),
-            _final(series, found.final.median, found.reported),
+            _outcome(found),
             tr("95% range {range}", range=_final_range(found)),
         ),
         Fact(tr("Direction"), direction_name(found.direction)),
@@ -166,9 +180,11 @@ def _overview(ranked: Sequence[RegionNowcast]) -> Table:
             direction_name(each.direction),
             _period(each),
             amount(each.series, each.reported, exact=True),
-            _final(each.series, each.final.median, each.reported),
+            _outcome(each),
             _final_range(each),
-            percent(each.reported / each.final.median if each.final.median else math.nan),
+            percent(
+                each.reported / each.final.median if each.final.median and not each.too_vague else math.nan
+            ),
         ]
         for each in ranked
     ]

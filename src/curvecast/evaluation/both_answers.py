@@ -12,6 +12,8 @@ from curvecast.core.series import Series
 from curvecast.evaluation.headline import Headline, Spread, headline
 
 _RECENT_DAYS = 42
+#: A holiday is a deep dip if it leaves under this share of the count.
+_DEEP = 0.8
 
 
 @dataclass(frozen=True)
@@ -69,16 +71,21 @@ def adjusted_headline(forecast: Forecast, complete: Series | None) -> tuple[Head
 
 
 def _with_reported_highs(allowance: Adjustment) -> Forecast:
-    """Return the underlying forecast, in whose older history no count is raised above what was reported.
+    """Return the underlying forecast, with the counts that were reported as its older history.
 
-    A high of long ago is then one that happened. Recent holidays stay adjusted, as they may hide the peak.
+    A high of long ago is then one that happened. Deep dips are bridged, lest they pass for the end of a wave.
+    Recent holidays stay adjusted, as they may hide the peak.
     """
     history, counted = allowance.underlying.history, allowance.present.expected
     counted = (counted if counted.step == history.step else counted.weekly()).since(history.start)
     if len(counted) != len(history):
         return allowance.underlying
     is_old = np.arange(len(history)) <= history.index_of(history.end - timedelta(_RECENT_DAYS))
-    values = np.where(is_old, np.minimum(history.values, counted.values), history.values)
+    is_dip = counted.values < _DEEP * history.values
+    known = np.flatnonzero(~is_dip & np.isfinite(counted.values))
+    bridged = np.interp(np.arange(len(history)), known, counted.values[known]) if len(known) else np.inf
+    older = np.where(is_dip, np.clip(bridged, counted.values, history.values), counted.values)
+    values = np.where(is_old, older, history.values)
     return replace(allowance.underlying, history=replace(history, values=values))
 
 

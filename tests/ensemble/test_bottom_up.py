@@ -89,3 +89,11 @@ def test_a_total_keeps_the_warnings_that_hold_for_every_region():
     data = open_input(districts(regions=2), {"region": "total"}).dataset()
     (total,) = get_forecaster("pooled")(data, Request(8, "week"))
     assert [(note.code, note.region) for note in total.notes] == [("far-ahead", total.region)]
+
+
+def test_a_total_that_was_asked_for_is_not_said_to_be_missing():
+    dates = pd.date_range("2024-01-06", periods=4, freq="7D")
+    table = pd.concat(pd.DataFrame({"date": dates, "region": name, "cases": [3, 4, 2, 5]}) for name in "AB")
+    result = curvecast.forecast(table, region=["A", "total"], model="trend")
+    assert len(result.summary["regions"]) == 2
+    assert "no-total" not in {note.code for note in result.notes}

@@ -16,6 +16,7 @@ from curvecast.nowcasting.timings import Timings
 
 WAVE = np.random.default_rng(0).poisson(5 + 300 * np.exp(-(((np.arange(40) - 32) / 11) ** 2)))
 DATA = Dataset((Series("all", "cases", date(2022, 3, 1), WAVE, population=1e6),))
+SHARES = Dataset((Series("all", "percent", date(2022, 3, 1), WAVE / 10, kind="rate"),))
 
 
 def compartmental_model(model):
@@ -24,7 +25,8 @@ def compartmental_model(model):
 
 @pytest.mark.parametrize("name", [*descriptions(), "sir"])
 def test_every_name_forecasts_under_that_name_after_pickling(name):
-    [forecast] = pickle.loads(pickle.dumps(get_forecaster(name)))(DATA, Request(2, "week", draws=100))
+    data = SHARES if name == "variant" else DATA
+    [forecast] = pickle.loads(pickle.dumps(get_forecaster(name)))(data, Request(2, "week", draws=100))
     assert isinstance(forecast, Forecast), forecast
     assert (forecast.model, forecast.paths.shape) == (name, (100, 2))
 

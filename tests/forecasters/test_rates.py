@@ -15,7 +15,7 @@ from curvecast.evaluation.skill import score_table, summarise
 
 def walk(length, step="week", seed=0):
     values = 0.004 * np.exp(np.random.default_rng(seed).normal(0, 0.08, length).cumsum())
-    return Series("a", "share", date(2023, 1, 7), values, step, "rate", population=3)
+    return Series("a", "incidence", date(2023, 1, 7), values, step, "rate", population=3)
 
 
 def forecast(model, series, horizon=4, step=None):

@@ -72,6 +72,21 @@ class ExtinctionProbability:
     words: Text
 
 
+@dataclass(frozen=True)
+class Takeover:
+    """A variant's growth `advantage` a day, and the `likeliest` date on which its share rises through a half.
+
+    Each has its 95% range. A date may be past, and is None if there is none within a year.
+    """
+
+    advantage: float
+    low: float
+    high: float
+    likeliest: date | None
+    earliest: date | None
+    latest: date | None
+
+
 @dataclass(frozen=True, eq=False)
 class Forecast:
     """Sample paths of one series' future: `paths[draw, step]`, from the step after `history` ends.
@@ -82,6 +97,7 @@ class Forecast:
     assumptions: sentences for the reader on what the forecast takes for granted.
     weights: each member's share, in a combination.
     ending: whether the outbreak is over, from a model that can tell.
+    takeover: how fast a variant is replacing the others, where the series is its share.
     allowance: the adjustment for late reports and holidays, where they mattered.
     """
 
@@ -96,6 +112,7 @@ class Forecast:
     notes: tuple[Note, ...] = ()
     allowance: "Adjustment | None" = None
     ending: ExtinctionProbability | None = None
+    takeover: Takeover | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "paths", frozen(self.paths))
@@ -109,6 +126,11 @@ class Forecast:
     @property
     def origin(self) -> date:
         return self.history.end
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether this is mostly the ensemble's forecast of scatter around a constant mean."""
+        return self.weights.get("steady", 0) > 0.5
 
     @property
     def horizon(self) -> int:

@@ -11,7 +11,9 @@ from curvecast.core.forecast import Failure
 from curvecast.core.notes import Note
 from curvecast.core.smoothing import exponential_sum, known_mean
 from curvecast.core.text.messages import msg
+from curvecast.core.units import is_whole
 from curvecast.ensemble.members import MemberForecast, ask_member, suited_members
+from curvecast.ensemble.no_change import steady_forecast, towards_latest, with_no_change_weights
 from curvecast.forecasters.families.trend import project_trend
 from curvecast.forecasters.panel.all_regions import RegionGroup
 from curvecast.forecasters.panel.log_forecasts import CHECKED, LogForecasts, known_when_due
@@ -35,6 +37,8 @@ def ensemble(group: RegionGroup, periods: int) -> list[RegionForecast]:
     centre, shares = _blend(centres, outcomes, scale)
     # The spread is calibrated on the members that cover every region and origin.
     spread = replace(anchor, centre=centre).calibrated(panel)
+    spread, flat = towards_latest(spread, panel)
+    steady = steady_forecast(spread, panel, np.array([is_whole(series) for series in group.series]))
 
     by_region = []
     for row, answers in _single_series_forecasts(group, periods).items():
@@ -44,10 +48,12 @@ def ensemble(group: RegionGroup, periods: int) -> list[RegionForecast]:
         own |= {name: forecast.centre for name, forecast in forecasts.items()}
         if forecasts:
             centre, weights = _blend(own, outcomes[row], scale[row])
-            regional = replace(regional, ahead=replace(regional.ahead, centre=centre[-1]))
+            moved = centre[-1] + flat[row, -1] * (panel.logs[row, -1] - centre[-1])
+            regional = replace(regional, ahead=replace(regional.ahead, centre=moved))
         failed = [Failure.of(name, group.series[row], error) for name, error in failures.items()]
         regional = replace(
             regional,
+            steady=steady[row],
             weights=dict(zip(own, weights[:, -1].tolist(), strict=True)),
             notes=tuple(_left_out(one) for one in (*failed, *answers.values()) if isinstance(one, Failure)),
         )
@@ -56,7 +62,7 @@ def ensemble(group: RegionGroup, periods: int) -> list[RegionForecast]:
                 "The fit shown for past counts is that of one member, seir. The forecast blends them all."
             )
             regional = replace(regional, fitted=forecasts["seir"].forecast.fitted, assumptions=(*said, shown))
-        by_region.append(regional)
+        by_region.append(with_no_change_weights(regional, flat[row, -1], group.series[row].region))
     return by_region
 
 

@@ -16,15 +16,18 @@ from curvecast.core.series import Series
 from curvecast.core.text.messages import msg, msgid, sentences
 from curvecast.ensemble.bottom_up import BottomUp
 from curvecast.ensemble.combine import ensemble
+from curvecast.ensemble.mechanisms import WithMechanisms
 from curvecast.evaluation.track_record import Hindcaster
 from curvecast.forecasters.families.flat import flat, flat_hindcasts
 from curvecast.forecasters.families.renewal import renewal
 from curvecast.forecasters.families.trend import trend
+from curvecast.forecasters.families.variant import variant
 from curvecast.forecasters.panel.all_regions import PanelForecaster, PanelMethod
 from curvecast.forecasters.panel.hindcasts import hindcasts
 from curvecast.forecasters.per_region import PerRegionForecaster, RateAdapter, Task
 from curvecast.forecasters.pooled.model import pooled
 from curvecast.forecasters.user_function import Forecaster, UserFunction, name_of
+from curvecast.forecasters.within_whole import WithinWhole
 from curvecast.inference.compartmental.setup.settings import FitSettings
 from curvecast.inference.fitted import Fitted
 from curvecast.models.catalogue import ModelSource, load_model
@@ -98,11 +101,13 @@ def descriptions() -> dict[str, str]:
 
 
 def _by_region(name: str, method: SeriesMethod) -> DatasetForecaster:
-    return BottomUp(NowcastAdjusted(PerRegionForecaster(name, method)), always=False)
+    return BottomUp(WithinWhole(NowcastAdjusted(PerRegionForecaster(name, method))), always=False)
 
 
 def _panel(name: str, method: PanelMethod, description: str) -> ModelEntry:
-    forecaster = BottomUp(NowcastAdjusted(PanelForecaster(name, method)))
+    plain = PanelForecaster(name, method)
+    adjusted = NowcastAdjusted(WithMechanisms(plain) if method is ensemble else plain)
+    forecaster = BottomUp(WithinWhole(adjusted))
     return ModelEntry(
         name, lambda _: forecaster, description, hindcaster=partial(hindcasts, method), is_joint=True
     )
@@ -191,7 +196,7 @@ def _compartmental(model: Model) -> ModelEntry:
 
         for_covariates = PanelForecaster("ensemble", ensemble)
         if settings.stochastic:
-            return NowcastAdjusted(StochasticForecaster(model, settings, for_covariates))
+            return WithinWhole(NowcastAdjusted(StochasticForecaster(model, settings, for_covariates)))
         return _by_region(model.name, Compartmental(model, settings, for_covariates))
 
     return ModelEntry(model.name, forecaster, compartments=lambda: model, is_compartmental=True)
@@ -237,9 +242,14 @@ MODELS = {
         _panel("trend", trend, msgid("Recent growth continues, and fades.")),
         ModelEntry(
             "flat",
-            lambda _: PerRegionForecaster("flat", flat),
+            lambda _: WithinWhole(PerRegionForecaster("flat", flat)),
             msgid("Counts stay at their latest level; the baseline."),
             hindcaster=flat_hindcasts,
+        ),
+        ModelEntry(
+            "variant",
+            lambda _: _by_region("variant", variant),
+            msgid("A variant's share follows a logistic curve; gives its growth advantage."),
         ),
         _curve(
             "gaussian",

@@ -51,7 +51,8 @@ class Peak:
 
     The three probabilities add up to 1. A top in the forecast's last week is not yet seen to be one, and
     counts as later; `latest` is None where the range runs into that week. The dates mean little unless the
-    peak is `in_sight`: likely to come within the forecast, and to be followed by a fall.
+    peak is `in_sight`: likely to come within the forecast, and to be followed by a fall. It is `near` if
+    the forecast turns down, though the top may be just past or just ahead.
     """
 
     chance_passed: float
@@ -64,6 +65,7 @@ class Peak:
     latest: date | None
     height: Spread
     in_sight: bool
+    near: bool
 
 
 @dataclass(frozen=True)
@@ -102,8 +104,10 @@ def headline(forecast: Forecast, complete: Series | None = None) -> Headline:
     recent, pace = _recent(past, width, blocks[0].stop)
     coming = past.over_period(forecast.paths[:, blocks[0]])
     higher, lower = float(np.mean(coming > pace)), float(np.mean(coming < pace))
+    # After a low value a steady series is likely to be higher, but that is not a rise.
+    is_clear = max(higher, lower) >= _LEAST_PROBABILITY and not forecast.is_steady
     return Headline(
-        "rising" if higher >= _LEAST_PROBABILITY else "falling" if lower >= _LEAST_PROBABILITY else "unclear",
+        ("rising" if higher > lower else "falling") if is_clear else "unclear",
         higher,
         lower,
         recent,
@@ -166,6 +170,8 @@ def _peak(past: Series, paths: Floats, width: int) -> Peak | None:
     within = float(np.mean(~passed & ~later))
     middle, early, late = np.sort(position)[np.round(np.multiply(LEVELS, len(paths) - 1)).astype(int)]
 
+    turns_down = _turns_down(ahead)
+
     def dated(steps: float) -> date:
         return shift(past.end, past.step, int(steps) - width // 2)
 
@@ -179,7 +185,8 @@ def _peak(past: Series, paths: Floats, width: int) -> Peak | None:
         dated(early),
         None if late > last_seen else dated(late),
         Spread.of(np.maximum(height, before[top]), past),
-        within >= 0.5 and _turns_down(ahead),
+        within >= 0.5 and turns_down,
+        max(within, float(passed.mean())) < 0.5 and turns_down,
     )
 
 
@@ -193,8 +200,9 @@ def _turns_down(ahead: Floats) -> bool:
 
     Noise alone gives each path a top.
     """
-    top = int(np.sort(ahead)[:, ahead.shape[1] // 2].argmax())
-    return bool(np.mean(ahead[-1] < ahead[top]) >= _LEAST_PROBABILITY)
+    medians = np.sort(ahead)[:, ahead.shape[1] // 2]
+    lower = np.mean(ahead[-1] < ahead[medians.argmax()])
+    return bool(lower >= _LEAST_PROBABILITY or (lower > 0.5 and medians[-1] < medians.max() / 2))
 
 
 def _top_of_last_wave(totals: Floats, *, counted: bool) -> int:

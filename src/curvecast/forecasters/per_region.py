@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Self
 
 import numpy as np
 
@@ -29,6 +30,12 @@ class Task:
     draws: int
     measures: Mapping[str, Series]
 
+    @classmethod
+    def of(cls, series: Series, request: Request, measures: Mapping[str, Series] | None = None) -> Self:
+        """Return the task that answers `request` for one series."""
+        steps = request.horizon * (1 if series.step == request.step else 7)
+        return cls(series, steps, np.random.default_rng(request.seed), request.draws, measures or {})
+
 
 @dataclass(frozen=True)
 class PerRegionForecaster:
@@ -38,16 +45,7 @@ class PerRegionForecaster:
     method: Callable[[Task], Forecast]
 
     def __call__(self, data: Dataset, request: Request) -> list[Forecast | Failure]:
-        tasks = [
-            Task(
-                series,
-                request.horizon * (1 if series.step == request.step else 7),
-                np.random.default_rng(request.seed),
-                request.draws,
-                data.beside(series),
-            )
-            for series in data.series
-        ]
+        tasks = [Task.of(series, request, data.beside(series)) for series in data.series]
         answers = request.workers.map(partial(self._attempt, request.step == "week"), tasks)
         return list(track(answers, msg("Forecasting"), len(tasks)))
 

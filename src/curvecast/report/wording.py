@@ -74,6 +74,7 @@ def rate_caveat(series: Series | None) -> list[str]:
 _ESTIMATE_LABELS = {
     "R0": msgid("R0 (on day 0)"),
     "growth_rate": msgid("Growth a day (last week)"),
+    "growth advantage": msgid("Growth advantage a day"),
     "doubling time": msgid("Days to double"),
     "halving time": msgid("Days to halve"),
     "dispersion": msgid("Overdispersion"),

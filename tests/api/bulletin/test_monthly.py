@@ -67,3 +67,10 @@ def test_a_holiday_is_marked_nearest_the_point_of_its_own_month(first):
     [mark] = holiday_marks([holiday], date(2019, 1, 1), point, "month")
     for edge in ("x", "x2"):
         assert abs(pd.Timestamp(mark.rows[0][edge]).date() - point).days <= 15
+
+
+def test_a_board_of_years_is_forecast_without_rt():
+    years = pd.date_range("2010-01-01", periods=8, freq="YS")
+    table = pd.concat(pd.DataFrame({"date": years, "region": name, "cases": [50, 70] * 4}) for name in "AB")
+    regions = curvecast.forecast(table, model="flat").summary["regions"]
+    assert [region["growth"] for region in regions] == [[], []]

@@ -77,9 +77,15 @@ def gather(
         )
 
     overall = replace(findings(total), parts=tuple(parts)) if total else None
-    found = _map(bulletin, [each.region for each in forecasts])
+    names = [each.region for each in forecasts]
     return Findings(
-        tuple(map(findings, forecasts)), overall, tuple(failures), source.name, bulletin.title, found
+        tuple(map(findings, forecasts)),
+        overall,
+        tuple(failures),
+        source.name,
+        bulletin.title,
+        _map(bulletin, names),
+        has_whole=source.whole in names,
     )
 
 
@@ -87,8 +93,9 @@ def _rts(forecasts: Sequence[Forecast], timings: Timings) -> dict[str, Rt]:
     """Return Rt for each region that has enough counts. The others are forecast all the same."""
     found, plain = {}, []
     first = forecasts[0].history
-    steps = round((_DAYS_FOR_RT + len(timings.weights)) / DAYS[first.step])
-    for forecast in forecasts:
+    steps = max(round((_DAYS_FOR_RT + len(timings.weights)) / DAYS[first.step]), 1)
+    # A variant's share has no reproduction number: it rises even where the variant's cases are falling.
+    for forecast in (each for each in forecasts if not each.takeover):
         series = forecast.history.tail(steps) if len(forecasts) > 1 else forecast.history
         is_whole = (series.end, len(series)) == (first.end, steps) and np.isfinite(series.values).all()
         with suppress(CurvecastError):

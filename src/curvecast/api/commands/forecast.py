@@ -27,6 +27,7 @@ from curvecast.core.errors import CurvecastError, bad_input
 from curvecast.core.forecast import Failure, Forecast
 from curvecast.core.notes import Note
 from curvecast.core.text.i18n import language
+from curvecast.ensemble.mechanisms import MECHANISMS
 from curvecast.ensemble.registry import find_model, get_forecaster
 from curvecast.evaluation.forecast_table import forecast_table, path_table
 from curvecast.evaluation.hubs.export import HubFiles
@@ -149,7 +150,8 @@ def forecast(source: Table | None = None, /, **options: Unpack[ForecastOptions])
     if bulletin.earlier:
         bulletin = replace(bulletin, earlier=issued_before(bulletin.earlier, options["previous"], origin))
     mismatches = check_comparable(bulletin.earlier, forecasts, opened.targets) if bulletin.earlier else []
-    quick = (model.hindcaster, flat_hindcasts) if model.hindcaster else None
+    is_replaced = any(MECHANISMS.intersection(each.weights) for each in forecasts)
+    quick = (model.hindcaster, flat_hindcasts) if model.hindcaster and not is_replaced else None
     records = track_record(opened, data, forecaster, get_forecaster(BASELINE), request, quick)
     findings = gather(opened, forecasts, failures, records, fitting.timings or Timings(), bulletin)
     return ForecastResult(

@@ -98,5 +98,10 @@ def _project(
     amounts = amounts_at(ahead, scores, records)
     counted = np.array([is_whole(one) for one in members])[:, None, None]
     units = np.array([unit_of(one) for one in members]) / (7 if panel.daily and panel.rate else 1)
-    amounts = np.where(counted, whole_counts(amounts, scores), amounts) * units[:, None, None]
+    amounts = np.where(counted, whole_counts(amounts, scores), amounts)
+    for row, one in enumerate(forecasts):
+        for at in np.flatnonzero(one.steady.weight[origins]):
+            steady = one.steady[origins[at]]
+            amounts[:, row, at] = steady.blended(amounts[:, row, at], scores[:, 0, 0], is_whole(members[row]))
+    amounts *= units[:, None, None]
     return np.moveaxis(masked_by(amounts, panel.observed_logs[:, origins, None]), 0, -1)

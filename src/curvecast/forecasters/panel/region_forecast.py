@@ -10,6 +10,7 @@ from curvecast.core.arrays import Floats
 from curvecast.core.forecast import Forecast, Request
 from curvecast.core.notes import Note
 from curvecast.core.series import Series
+from curvecast.core.shares import whole_of
 from curvecast.core.text.formats import day
 from curvecast.core.text.messages import Text, msg
 from curvecast.core.units import is_whole, unit_of
@@ -17,10 +18,12 @@ from curvecast.forecasters.panel.dependence import correlated_walks, past_errors
 from curvecast.forecasters.panel.log_forecasts import LogForecasts
 from curvecast.forecasters.panel.periods import Panel, known_part
 from curvecast.forecasters.panel.sample_paths import (
+    below_whole,
     draw_amounts,
     expected_steps,
     spread_over_days,
 )
+from curvecast.forecasters.panel.steady import Steady
 from curvecast.forecasters.per_region import within_population
 
 #: Beyond this many periods, the reader is told how little the counts so far can say.
@@ -31,11 +34,13 @@ _FAR = 6
 class RegionForecast:
     """One region's forecast on the log scale.
 
-    `ahead` is indexed by period. `earlier` is indexed by origin too, and ends with the present one.
+    `ahead` is indexed by period. `earlier` is indexed by origin too, and ends with the present one. So does
+    `steady`, which is blended with them.
     """
 
     ahead: LogForecasts
     earlier: LogForecasts
+    steady: Steady
     assumptions: tuple[Text, ...]
     fitted: Floats | None = None
     weights: Mapping[str, float] = field(default_factory=dict)
@@ -43,7 +48,9 @@ class RegionForecast:
 
     @classmethod
     def of(cls, projection: LogForecasts, row: int, assumptions: tuple[Text, ...]) -> Self:
-        return cls(projection[row, -1], projection[row], assumptions)
+        return cls(
+            projection[row, -1], projection[row], Steady.unused(projection.centre.shape[1]), assumptions
+        )
 
     def forecast(self, model: str, series: Series, request: Request) -> Forecast:
         """Draw the paths that `request` asks for, starting where `series` was last known."""
@@ -52,21 +59,28 @@ class RegionForecast:
         held = np.arange(periods_needed(series, request)).clip(0, len(self.ahead.centre) - 1)
         whole, step = is_whole(known), request.step
         errors = past_errors(self.earlier, panel, whole)
-        order = correlated_walks(errors, transient_shares(self.ahead)[held], request.draws, request.seed)
-        paths = within_population(draw_amounts(self.ahead[held], panel, order, whole), known, unit)
+        steady, shares = self.steady[-1], transient_shares(self.ahead)[held]
+        shares += steady.weights(len(held)) * (1 - shares)
+        order = correlated_walks(errors, shares.clip(0, 1), request.draws, request.seed)
+        paths = within_population(draw_amounts(self.ahead[held], steady, panel, order, whole), known, unit)
         if panel.daily and (step == "day" or unknown % 7):
             # Each region's days scatter on their own.
             rng = np.random.default_rng([request.seed, *order[0].argsort()[:4]])
-            paths, step = spread_over_days(paths, panel, whole, rng), "day"
+            paths, step = spread_over_days(paths, panel, whole, float(steady.weight), rng), "day"
         elif panel.daily and series.is_rate:
             paths = paths / 7
         paths = paths[:, unknown if step == series.step else unknown // 7 :]
         paths = paths[:, : request.horizon * (1 if step == request.step else 7)]
         if series.is_rate and not (known.values > 0).any():
             unit = 0  # A rate that has always been 0 gives no scale on which to forecast anything else.
+        paths = paths * unit if series.is_rate else np.minimum(paths * unit, series.population or np.inf)
+        if most := whole_of(series):
+            paths = below_whole(paths, np.nanmax(series.values), most)
         fitted, said = self.fitted, self.assumptions
         if fitted is None:
-            fitted = expected_steps(self.earlier.centre[:-1, 0], panel) * unit
+            medians = self.earlier.centre[:, 0]
+            medians = medians + self.steady.weight * (np.log1p(self.steady.mean) - medians)
+            fitted = expected_steps(medians[:-1], panel) * unit
         shown = len(fitted) > 0 and not unknown
         if shown and self.fitted is None:
             text = msg(
@@ -77,7 +91,7 @@ class RegionForecast:
             model,
             series,
             step,
-            paths * unit if series.is_rate else np.minimum(paths * unit, series.population or np.inf),
+            paths,
             fitted=fitted if shown else None,
             assumptions=said,
             weights=self.weights,

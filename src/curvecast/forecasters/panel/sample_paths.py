@@ -9,6 +9,7 @@ from curvecast.core.arrays import Floats
 from curvecast.core.smoothing import known_mean, or_zero
 from curvecast.forecasters.panel.log_forecasts import LogForecasts
 from curvecast.forecasters.panel.periods import Panel
+from curvecast.forecasters.panel.steady import Steady
 
 #: Above the median, and above the series' record, log counts rise by at most this much more.
 _HEADROOM = 3.0
@@ -24,8 +25,8 @@ _PIVOT = 0.3
 _SHOWN_PERIODS = 26
 
 
-def draw_amounts(ahead: LogForecasts, panel: Panel, walks: Floats, whole: bool) -> Floats:
-    """Return `amounts[draw, period]` from the distribution of log counts in each period `ahead`.
+def draw_amounts(ahead: LogForecasts, steady: Steady, panel: Panel, walks: Floats, whole: bool) -> Floats:
+    """Return `amounts[draw, period]` from the log counts in each period `ahead`, blended with `steady`.
 
     Each period holds evenly spaced quantiles, so intervals carry no sampling error. Only the choice of which
     lie on one path is random: they are in the order of `walks[period, draw]`.
@@ -33,7 +34,14 @@ def draw_amounts(ahead: LogForecasts, panel: Panel, walks: Floats, whole: bool) 
     scores = np.empty_like(walks)
     np.put_along_axis(scores, walks.argsort(axis=1), _even_scores(walks.shape[1]), axis=1)
     amounts = amounts_at(ahead, scores.T, np.nanmax(panel.logs))
-    return whole_counts(amounts, scores.T) if whole else amounts
+    return steady.blended(whole_counts(amounts, scores.T) if whole else amounts, scores.T, whole)
+
+
+def below_whole(shares: Floats, record: float, whole: float) -> Floats:
+    """Bend the `shares` that pass both a half and the series' `record`, so that none passes the `whole`."""
+    start = max(record, whole / 2)
+    room = max(whole - start, 1e-12)
+    return np.asarray(np.minimum(shares, start) + room * np.tanh((shares - start).clip(0) / room))
 
 
 def amounts_at(ahead: LogForecasts, scores: Floats, record: Floats | float) -> Floats:
@@ -48,10 +56,13 @@ def whole_counts(amounts: Floats, scores: Floats) -> Floats:
     return np.asarray(np.round(amounts - np.minimum(_LOWERED * scores.clip(0, 2) ** 2, amounts / 2)))
 
 
-def spread_over_days(amounts: Floats, panel: Panel, whole: bool, rng: np.random.Generator) -> Floats:
+def spread_over_days(
+    amounts: Floats, panel: Panel, whole: bool, steadiness: float, rng: np.random.Generator
+) -> Floats:
     """Return daily values, perhaps `whole`, that add up to each week's `amounts`.
 
-    A stock's pass through them.
+    A stock's pass through them. `steadiness`, from 0 to 1, takes out the trend within a week, and leaves the
+    days to scatter only as much as they have done.
     """
     if panel.stock:
         stocks = _stock_days(amounts, panel, rng)
@@ -64,16 +75,27 @@ def spread_over_days(amounts: Floats, panel: Panel, whole: bool, rng: np.random.
     knots = np.log1p(np.column_stack([np.full(len(amounts), latest or panel.amounts[0, -1]), amounts]))
     # Every path starts near today's level, so one that ends high must climb more steeply.
     knots[:, 0] -= _PIVOT * (knots[:, 1] - np.median(knots[:, 1]))
-    curve = np.exp(_smooth_days(knots, 2 * knots[:, 0] - knots[:, 1])[:, 3:])
+    curve = np.exp((1 - steadiness) * _smooth_days(knots, 2 * knots[:, 0] - knots[:, 1])[:, 3:])
     poisson = 7 / (panel.amounts[0, -1] + 7) if whole else 0
-    shape = 1 / np.clip(_UNSEEN_NOISE * noise - poisson, 0.01 if whole else 1e-4, 2)
+    scatter = np.clip(_UNSEEN_NOISE * noise - poisson, 0.01 if whole else 1e-4, 2)
+    if steadiness:
+        scatter += steadiness * (_steady_scatter(panel, whole) - scatter)
+    shape, slope = 1 / scatter, _TILT * (1 - steadiness)
     weeks = []
     for week, total in enumerate(amounts.T[:-1]):
-        tilt = np.exp(rng.normal(0, _TILT * min(week + 0.4, 1), (len(total), 1)) * np.arange(7))
+        tilt = np.exp(rng.normal(0, slope * min(week + 0.4, 1), (len(total), 1)) * np.arange(7))
         shares = curve[:, 7 * week : 7 * week + 7] * tilt * pattern * rng.gamma(shape, size=tilt.shape)
         shares /= shares.sum(axis=1, keepdims=True)
         weeks.append(rng.multinomial(total.astype(np.int64), shares) if whole else total[:, None] * shares)
     return np.hstack(weeks).astype(float)
+
+
+def _steady_scatter(panel: Panel, whole: bool) -> float:
+    """Return the relative variance of recent days around the weekday pattern, beyond that of counting."""
+    days, pattern = panel.days[0, -_SHOWN_PERIODS:], panel.weekdays[0][0, -1]
+    expected = known_mean(days)[:, None] * pattern
+    excess = np.nansum((days - expected) ** 2 * 7 / 6 - whole * expected)
+    return float(np.clip(excess / (np.nansum(expected**2) + 1e-9), 1e-6, 2))
 
 
 def expected_steps(medians: Floats, panel: Panel) -> Floats:

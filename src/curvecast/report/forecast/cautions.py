@@ -65,7 +65,7 @@ def _total_notes(findings: Findings) -> Iterator[Note]:
                 "The total leaves out regions with no forecast from the same date: {names}.", names=left_out
             )
             yield Note("warning", "partial-total", text)
-    elif len(findings.regions) > 1:
+    elif len(findings.regions) > 1 and not findings.has_whole:
         text = tr("There is no total: only counts of separate regions that end on the same date are added.")
         yield Note("reading", "no-total", text)
 

@@ -67,7 +67,8 @@ class RegionFindings:
 class Findings:
     """The findings for every region.
 
-    `overall` is their total, where they can be added, and `title` is the user's, if any.
+    `overall` is their total, where they can be added, and `title` is the user's, if any. `has_whole` says
+    that one of the regions is itself the total of the file.
     """
 
     regions: tuple[RegionFindings, ...]
@@ -76,6 +77,7 @@ class Findings:
     file: str
     title: str = ""
     map: Map | None = None
+    has_whole: bool = False
 
     @property
     def origin(self) -> date:

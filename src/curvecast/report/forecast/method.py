@@ -18,7 +18,9 @@ def model_details(forecast: Forecast) -> list[Block]:
     blocks: list[Block] = []
     if forecast.weights:
         ideas = {
-            "seir": tr("Susceptible, exposed, infectious and removed people, with changing transmission.")
+            "seir": tr("Susceptible, exposed, infectious and removed people, with changing transmission."),
+            "depletion": tr("One wave in a closed population, which runs out of people to infect."),
+            "steady": tr("Counts scatter around a constant mean."),
         }
         ideas |= descriptions()
         rows = [

@@ -59,6 +59,7 @@ def _region(found: RegionFindings) -> dict[str, Any]:
         "incomplete": found.both,
         "thresholds": found.thresholds,
         "ending": forecast.ending,
+        "variant": forecast.takeover,
         "season": found.season,
         "trend": found.now.trend.name,
         "previous": found.previous,

@@ -12,6 +12,7 @@ from curvecast.evaluation.thresholds import ThresholdProbability
 from curvecast.report.forecast.amounts import in_unit, per_step, period_name, quantity, when
 from curvecast.report.forecast.findings import RegionFindings
 from curvecast.report.forecast.late_reports import with_late_reports
+from curvecast.report.forecast.takeover import takeover_facts, takeover_words
 from curvecast.report.names import measure_name
 from curvecast.report.page import Fact
 from curvecast.report.wording import between, direction_name
@@ -19,6 +20,7 @@ from curvecast.report.wording import between, direction_name
 #: From this probability on, a direction is called likely.
 _LIKELY = 0.85
 _YEAR = 365
+_NEAR_ZERO = 3
 #: A smaller change than this is lost in rounding.
 _NOTICED = 0.002
 #: Below this chance, too few paths reach a threshold to say when.
@@ -37,9 +39,12 @@ def opening(found: RegionFindings) -> list[str]:
 
 
 def outlook(found: RegionFindings) -> list[str]:
-    """Return the sentences on the thresholds and the peak."""
+    """Return the sentences on the thresholds, and on the peak or a variant's takeover."""
     lines = [_threshold(found, each) for each in found.thresholds]
-    return [*lines, _peak(found, found.headline.peak)] if found.headline.peak else lines
+    if takeover := found.forecast.takeover:
+        return [takeover_words(takeover, found.forecast.origin), *lines]
+    peak = None if found.forecast.is_steady else found.headline.peak
+    return [*lines, _peak(found, peak)] if peak else lines
 
 
 def facts(found: RegionFindings) -> list[Fact]:
@@ -48,6 +53,8 @@ def facts(found: RegionFindings) -> list[Fact]:
     odds = (
         tr("the newest counts may be incomplete") if found.both and found.both.undecided else _odds(headline)
     )
+    if found.forecast.is_steady and not found.both:
+        odds = tr("steady so far")
     cards = [Fact(tr("Direction"), direction_name(headline.direction), odds)]
     cards.append(_figure(found, period_name(found, first), first.value))
     if len(headline.periods) > 1:
@@ -56,7 +63,10 @@ def facts(found: RegionFindings) -> list[Fact]:
         cards.append(_figure(found, label, headline.total or last.value))
     end = tr("by {date}", date=when(found, last.last))
     cards += [Fact(threshold_name(found, each), chance(each.chance), end) for each in found.thresholds]
-    return [*cards, _peak_fact(found, headline.peak)] if headline.peak else cards
+    if found.forecast.takeover:
+        return [*cards, *takeover_facts(found.forecast.takeover)]
+    peak = None if found.forecast.is_steady else headline.peak
+    return [*cards, _peak_fact(found, peak)] if peak else cards
 
 
 def threshold_level(found: RegionFindings, threshold: ThresholdProbability) -> str:
@@ -77,11 +87,17 @@ def _headline(found: RegionFindings) -> str:
     headline, history = found.headline, found.forecast.history
     name = measure_name(history.target)
     subject = local("The rate is" if history.is_rate else "Counts are", "数值" if name.isascii() else name)
+    peak = headline.peak
+    if headline.direction == "falling" and peak and peak.in_sight:
+        return tr("{counts_are} likely to peak soon, and then to fall.", counts_are=subject)
     if headline.direction != "unclear":
         is_likely = max(headline.chance_higher, headline.chance_lower) >= _LIKELY
         return tr(_HEADLINES[headline.direction, is_likely], counts_are=subject)
-    if headline.recent == headline.periods[0].value.median == 0:
+    medians = [period.value.median for period in headline.periods]
+    if headline.recent == medians[0] == 0 and max(medians) <= _NEAR_ZERO:
         return tr("{counts_are} likely to stay at or near zero.", counts_are=subject)
+    if found.forecast.is_steady:
+        return tr("{counts_are} steady, with only scatter around a constant level.", counts_are=subject)
     return tr("There is no clear sign of a rise or a fall.")
 
 
@@ -166,6 +182,13 @@ def _peak(found: RegionFindings, peak: Peak) -> str:
         "height": per_step(found, quantity(found, peak.height.median)),
         "range": between(found.forecast.history, peak.height),
     }
+    if peak.near:
+        return tr(
+            "The peak may have passed or may be still to come. The highest point up to {end} may be about "
+            "{height} (95% range {range}).",
+            end=end,
+            **size,
+        )
     if not peak.in_sight:
         return tr(
             "No peak is in sight. The highest point up to {end} may be about {height} (95% range {range}).",
@@ -229,6 +252,9 @@ def _peak_fact(found: RegionFindings, peak: Peak) -> Fact:
     if peak.chance_passed >= 0.5:
         again = tr("chance of a higher one: {chance}", chance=chance(1 - peak.chance_passed))
         return Fact(tr("Peak so far"), when(found, peak.past_date), again)
+    if peak.near:
+        passed = tr("chance that it has passed: {chance}", chance=chance(peak.chance_passed))
+        return Fact(tr("Peak"), tr("Uncertain"), passed)
     if not peak.in_sight:
         return Fact(
             tr("Peak"), tr("Not in sight"), tr("by {date}", date=when(found, found.forecast.dates[-1]))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from curvecast.api.commands.backtest import BacktestResult, backtest
     from curvecast.api.commands.compare import CompareResult, compare
+    from curvecast.api.commands.delay import DelayResult, delay
     from curvecast.api.commands.example import example
     from curvecast.api.commands.excess import ExcessResult, excess
     from curvecast.api.commands.fit import FitResult, fit, load_fit
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from curvecast.api.commands.scenarios import ScenariosResult, scenarios
     from curvecast.api.commands.score import score
     from curvecast.api.commands.sensitivity import SensitivityResult, sensitivity
+    from curvecast.api.commands.severity import SeverityResult, severity
     from curvecast.api.commands.simulate import Simulation, simulate
     from curvecast.api.result import Result
     from curvecast.core.errors import CurvecastError
@@ -33,6 +35,7 @@ __all__ = [
     "BacktestResult",
     "CompareResult",
     "CurvecastError",
+    "DelayResult",
     "ExcessResult",
     "FitResult",
     "ForecastResult",
@@ -46,9 +49,11 @@ __all__ = [
     "RtResult",
     "ScenariosResult",
     "SensitivityResult",
+    "SeverityResult",
     "Simulation",
     "backtest",
     "compare",
+    "delay",
     "example",
     "excess",
     "fit",
@@ -62,6 +67,7 @@ __all__ = [
     "scenarios",
     "score",
     "sensitivity",
+    "severity",
     "simulate",
 ]
 

@@ -148,3 +148,45 @@ def test_a_region_whose_counts_stop_early_does_not_pass_for_current():
     result = curvecast.rt(pd.concat([table, table[:30].assign(region="b")]))
     [note] = [note for note in result.notes if note.code == "ends-early"]
     assert (note.kind, note.region) == ("warning", "b") and "30 May 2024" in note.text
+
+
+def test_a_ninefold_rise_in_five_weeks_is_growing():
+    options = {"region": "California", "until": "2024-12-14", "disease": "influenza"}
+    week, chosen = (curvecast.rt("example:us_influenza", window=each, **options) for each in (1, None))
+    assert week.rt.iloc[-1]["low"] < 1 < chosen.rt.iloc[-1]["low"]
+    assert "Over the 14 days to 14 Dec 2024" in str(chosen)
+    assert "the outbreak is growing" in str(chosen)
+
+
+@pytest.mark.parametrize("after", [1395, 1200, 900])
+def test_the_weeks_before_a_turn_do_not_outvote_it(after):
+    weeks = [60, 41, 98, 75, 159, 311, 475, 684, 1059, 1395, after, round(0.8 * after)]
+    table = pd.DataFrame({"date": pd.date_range("2024-10-05", periods=12, freq="7D"), "new_cases": weeks})
+    assert latest(table, disease="influenza")["low"] < 1
+
+
+def test_a_chosen_window_sees_no_later_counts():
+    options = {"region": "California", "disease": "influenza", "holidays": "none", "incomplete": 0}
+    early, whole = (
+        curvecast.rt("example:us_influenza", until=day, **options).rt for day in ("2024-12-14", None)
+    )
+    pd.testing.assert_frame_equal(early.tail(30), whole[: len(early)].tail(30))
+    assert early["window"].tail(30).nunique() > 1
+
+
+def test_rt_says_how_old_its_infections_are():
+    # The last week's counts are from 3 to 9 May, and COVID-19 takes 4.8 days to cause symptoms.
+    assert "from about 18 Apr to 3 May, if infections take 6 to 15 days" in str(
+        curvecast.rt(GROWING, disease="covid-19")
+    )
+    deaths = GROWING.rename(columns={"new_cases": "new_deaths"})
+    assert "take 12 to 30 days" in str(curvecast.rt(deaths, disease="covid-19"))
+    assert "from about 23 Apr to 29 Apr, as infections are counted 10 days" in str(
+        curvecast.rt(GROWING, delay="10,4")
+    )
+
+
+def test_scenarios_say_that_wuhans_rt_may_predate_its_lockdown():
+    said = str(curvecast.scenarios("example:wuhan_2020", until="2020-02-05"))
+    assert "Rt is now" in said
+    assert "This Rt describes transmission from about 15 Jan to 30 Jan" in said

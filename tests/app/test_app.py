@@ -232,3 +232,21 @@ def test_a_file_of_several_diseases_offers_them(server, tab, tmp_path):
     tab.get_by_role("button", name="Mumps").click()
     expect(report(tab)).to_contain_text(f"{(COUNTS // 3).sum():,}")
     expect(tab.get_by_role("combobox", name="Column of counts")).to_have_value(re.compile("Mumps"))
+
+
+def test_a_line_list_gives_its_fatality_and_its_time_to_death(tab, server, tmp_path):
+    onset = pd.date_range("2024-03-01", periods=60).repeat(4)
+    death = onset + pd.to_timedelta([4, 5, 6] * 80, "D")
+    cases = pd.DataFrame({"onset": onset, "death_date": death.where(np.arange(240) % 4 == 0)})
+    cases.assign(death_date=cases["death_date"].where(death <= onset[-1])).to_csv(
+        path := tmp_path / "list.csv", index=False
+    )
+    visit(tab, server)
+    upload(tab, path)
+    press(tab, "6. Delays and severity")
+    expect(report(tab).locator(".answer")).to_contain_text("25% of cases die")
+    press(tab, "How long?")
+    pick(tab, "Earlier date", "onset")
+    pick(tab, "Later date", "death_date")
+    expect(report(tab).locator(".answer")).to_contain_text(re.compile(r"takes (4\.9|5)"))
+    assert "delay.json" in zipfile.ZipFile(download(tab, "Tables", tmp_path)).namelist()

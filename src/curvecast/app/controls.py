@@ -34,13 +34,18 @@ class Controls:
         return self._parts.setdefault(name, Controls(start))
 
     def pick(
-        self, name: str, choices: Mapping[str, str] | Iterable[str], empty: str = "", **more: Any
+        self,
+        name: str,
+        choices: Mapping[str, str] | Iterable[str],
+        empty: str = "",
+        title: str = "",
+        **more: Any,
     ) -> None:
         """Draw a list to choose one value from. It shows `empty` while none is chosen."""
         value = str(self.held[name]) if self.given(name) else None
         titles = _titles(choices, [value] if value else [])
         more |= {"placeholder": empty or tr("As found"), **self._bound(name, value)}
-        st.selectbox(label(name), list(titles), None, lambda each: titles.get(each, each), **more)
+        st.selectbox(title or label(name), list(titles), None, lambda each: titles.get(each, each), **more)
 
     def several(self, name: str, choices: Mapping[str, str] | Iterable[str], empty: str) -> None:
         """Draw a list to choose any number of values from."""

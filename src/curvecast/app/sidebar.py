@@ -30,6 +30,7 @@ def choose_scope(work: Work) -> None:
         attach(controls, "population", tr("Or a file of places and their populations"))
         controls.text("holidays", tr("Such as CN or US, or none"))
         controls.text("generation_interval", tr("The mean, or the mean and SD: 6,2.5"))
+        attach(controls, "generation_interval", tr("Or the delay.json of a saved delay"))
         attach(controls, "map", label("map"), help=tr("A GeoJSON file with a shape for each place."))
 
 

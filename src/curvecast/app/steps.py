@@ -67,7 +67,7 @@ def show_nowcast(work: Work) -> None:
 def show_rt(work: Work) -> None:
     read, (window, imported, _) = work.run(curvecast.inspect), st.columns(3)
     with window:
-        work.controls.pick("window", lengths := weeks(1, 2, 3, 4), lengths["1w"])
+        work.controls.pick("window", weeks(1, 2, 3, 4), tr("A week, or more if noisy"))
     if (others := [name for name in read.targets if name != read.target]) or work.controls.given("imported"):
         with imported:
             work.controls.pick("imported", others, tr("Not given"))

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from curvecast.app.data_step import ask_which, show_data
+from curvecast.app.natural_history import show_natural_history
 from curvecast.app.sidebar import choose_scope
 from curvecast.app.sources import choose_saved, choose_source, controls_for, reading_saved_paths
 from curvecast.app.steps import show_forecast, show_nowcast, show_rt
@@ -21,6 +22,7 @@ _STEPS = {
     msgid("3. Late reports"): show_nowcast,
     msgid("4. Rt"): show_rt,
     msgid("5. What if"): show_what_if,
+    msgid("6. Delays and severity"): show_natural_history,
 }
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, TypedDict
 
 import curvecast
-from curvecast.api.options import forecasting, looking_back, modelling
+from curvecast.api.options import forecasting, looking_back, modelling, natural_history
 from curvecast.api.options.declaration import COMMON, MORE, Option, declared
 from curvecast.api.options.reading import ReadingOptions
 from curvecast.cli.app import AppOptions, serve
@@ -162,6 +162,20 @@ BY_TASK: Mapping[str, Mapping[str, Command]] = {
             "example:shanghai_2022 --step week --horizon 2w",
             _COUNTS,
             forecasting.BacktestOptions,
+        ),
+    },
+    "How long, and how severe": {
+        "delay": Command(
+            "Estimate an incubation period, a serial interval, a stay or the time to death.",
+            "cases.csv --between exposed_from:exposed_to,onset",
+            positional("file", str, "A line list, which has a row for each case, or - for standard input."),
+            natural_history.DelayOptions,
+        ),
+        "severity": Command(
+            "Give the case fatality ratio, allowing for deaths that are still to come.",
+            "example:wuhan_2020 --until 2020-02-24 --delay 10,7",
+            positional("file", str, "Counts of cases and deaths, a line list, - or example:NAME."),
+            natural_history.SeverityOptions,
         ),
     },
     "Models, and what if": {

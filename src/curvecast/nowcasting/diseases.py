@@ -7,9 +7,10 @@ from typing import Literal
 
 import numpy as np
 
+from curvecast.core.delay import SCORE_95, VARIATION
 from curvecast.core.errors import CurvecastError, suggest
 from curvecast.core.text.messages import msg, msgid, sentences
-from curvecast.nowcasting.timings import SCORE_95, VARIATION, Timings
+from curvecast.nowcasting.timings import Timings
 
 Caveat = Literal["serial", "incubation", "shedding", "illness", "secondary", "derived", "range", "midpoint"]
 #: The ways in which a published figure may fall short of the quantity that it is used for.

@@ -4,28 +4,35 @@ It is estimated as by Cori, Ferguson, Fraser and Cauchemez (2013): with Poisson 
 the posterior over a window is gamma, with the cases added to its shape and the infectiousness to its rate.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaincinv
 
 from curvecast.core.arrays import Floats, frozen
+from curvecast.core.delay import SCORE_95, widened
 from curvecast.core.errors import bad_input
 from curvecast.core.forecast import Estimate
 from curvecast.core.reporting import Nowcast
 from curvecast.core.series import Series
 from curvecast.core.smoothing import centred_mean, known_mean, lag, or_zero, windows
 from curvecast.core.text.messages import Text
-from curvecast.nowcasting.timings import SCORE_95, Timings
+from curvecast.nowcasting.timings import Timings
 
 #: The gamma prior on Rt, which has a mean and a standard deviation of 2.
 PRIOR_SHAPE, PRIOR_RATE = 1.0, 0.5
 WINDOW = 7
+#: The windows that are tried in turn, in days, where a week is too noisy to show a direction.
+_LONGER_WINDOWS = (14, 21, 28)
+#: An estimate is noisy if the growth a day is uncertain by more than this, which is doubling in 23 days.
+_NOISY = 0.03
+#: A longer window agrees with a shorter if its growth is within this many of the shorter's standard errors.
+_AGREEING = 1.25
 _EVERY_DAY, _LAST_DAY = slice(None), slice(-1, None)
 _LEVELS = np.array([0.5, 0.025, 0.975])
 #: A day counts once this share of its infectors would be within the data.
@@ -35,6 +42,8 @@ _LEAST_INFECTIOUS = 3
 #: A rate is scaled until its usual value is this, so that only its own scatter sets the interval.
 _USUAL_RATE = 1e4
 _NOWCAST_DRAWS = 200
+#: The fields of `Rt` that have a value for each date.
+_BY_DATE = ("median", "low", "high", "growth", "window")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +51,7 @@ class Rt:
     """Rt over the window up to each of `dates`, with its 95% interval. It is NaN where cases are too few.
 
     growth: the daily growth rate that a steady Rt would bring. Its rows are the median, low and high.
+    window: the number of days that each date's estimate covers.
     """
 
     dates: tuple[date, ...]
@@ -49,6 +59,7 @@ class Rt:
     low: Floats
     high: Floats
     growth: Floats
+    window: Floats
     assumption: Text
 
     @property
@@ -153,9 +164,25 @@ class Transmission:
         return np.asarray(other.shape / other.rate * self.rate / self.shape)
 
     def _evidence(self, values: Floats) -> Floats:
-        """Return the sum of `values` over each window's counted days, divided by the overdispersion."""
+        """Return the sum of `values` over each window's counted days, divided by the overdispersion.
+
+        Scatter beyond Poisson's grows with the counts, so each earlier week has an overdispersion to suit its
+        own size.
+        """
         totals = np.where(self.counted, values, 0).cumsum(axis=-1)
-        return np.asarray((totals - or_zero(lag(totals, self.window))).clip(0) / self.dispersion)
+
+        def between(near: int, far: int) -> Floats:
+            return (or_zero(lag(totals, near)) - or_zero(lag(totals, min(far, self.window)))).clip(0)
+
+        evidence = between(0, WINDOW) / self.dispersion
+        for back in range(WINDOW, self.window, WINDOW):
+            relative = np.nan_to_num(lag(self._weekly_size, back) / self._weekly_size, nan=1)
+            evidence = evidence + between(back, back + WINDOW) / (1 + (self.dispersion - 1) * relative)
+        return evidence
+
+    @cached_property
+    def _weekly_size(self) -> Floats:
+        return known_mean(windows(self.infectiousness, WINDOW)) + 0.5
 
 
 def estimate_rt(
@@ -164,20 +191,28 @@ def estimate_rt(
     draws: Floats | None = None,
     *,
     imported: Floats | None = None,
-    window: int = WINDOW,
+    window: int | None = None,
 ) -> Rt:
-    """Return Rt at each step. `draws[draw, step]` are what the last steps may finally show."""
+    """Return Rt at each step. `draws[draw, step]` are what the last steps may finally show.
+
+    Without a `window` in days, each date's is chosen from the counts' noise.
+    """
+    if window is None:
+        return _with_chosen_windows(
+            lambda days: estimate_rt(series, timings, draws, imported=imported, window=days)
+        )
     positive = series.values[series.values > 0]
     unit = _USUAL_RATE / float(np.median(positive)) if series.is_rate and len(positive) else 1.0
     series = replace(series, values=series.values * unit)
     model = Transmission.of(series, timings, None if imported is None else imported * unit, window)
     bounds = model.quantiles()
     if draws is not None and draws.size:
-        bounds = _widened(bounds, _late_ratios(model, series, draws[:_NOWCAST_DRAWS] * unit))
+        bounds = widened(bounds, _late_ratios(model, series, draws[:_NOWCAST_DRAWS] * unit))
     bounds, growth = _with_timing_uncertainty(model, bounds)
     steps = slice(None) if series.step == "day" else slice(6, None, 7)
     median, low, high = map(frozen, bounds[:, steps])
-    return Rt(tuple(series.dates), median, low, high, frozen(growth[:, steps]), timings.assumption)
+    days = np.full(len(series), float(window))
+    return Rt(tuple(series.dates), median, low, high, frozen(growth[:, steps]), days, timings.assumption)
 
 
 def latest_rts(every: Sequence[Series], timings: Timings) -> list[Rt]:
@@ -185,18 +220,28 @@ def latest_rts(every: Sequence[Series], timings: Timings) -> list[Rt]:
     first, values = every[0], np.stack([series.values for series in every])
     cases, dispersion = _by_day(values, first), or_zero(_dispersion(values, first)).clip(1)
     model = replace(Transmission.of(first, timings), cases=cases, dispersion=dispersion)
-    bounds, growth = _with_timing_uncertainty(model, model.quantiles(_LAST_DAY), _LAST_DAY)
-    dates, assumption = (first.end,), timings.assumption
+
+    def side_by_side(window: int) -> Rt:
+        """Return an Rt whose arrays run over the series, in place of the dates."""
+        over = replace(model, window=window)
+        bounds, growth = _with_timing_uncertainty(over, over.quantiles(_LAST_DAY), _LAST_DAY)
+        median, low, high = bounds[..., 0]
+        days = np.full(len(every), float(window))
+        return Rt((first.end,), median, low, high, growth[..., 0], days, timings.assumption)
+
+    found = _with_chosen_windows(side_by_side)
     return [
-        Rt(dates, median, low, high, rates, assumption)
-        for (median, low, high), rates in zip(bounds.swapaxes(0, 1), growth.swapaxes(0, 1), strict=True)
+        replace(found, **{name: getattr(found, name)[..., at : at + 1] for name in _BY_DATE})
+        for at in range(len(every))
     ]
 
 
 def nowcast_rt(
-    present: Nowcast, timings: Timings, *, imported: Floats | None = None, window: int = WINDOW
+    present: Nowcast, timings: Timings, *, imported: Floats | None = None, window: int | None = None
 ) -> Rt:
     """Return Rt from a nowcast. If the counts may be complete after all, its interval covers that too."""
+    if window is None:
+        return _with_chosen_windows(lambda days: nowcast_rt(present, timings, imported=imported, window=days))
     rt = estimate_rt(present.series, timings, present.draws, imported=imported, window=window)
     if not present.may_be_complete:
         return rt
@@ -212,20 +257,46 @@ def nowcast_rt(
     return replace(rt, low=low, high=high, growth=np.array([rt.growth[0], slowest, fastest]))
 
 
+def _with_chosen_windows(estimate: Callable[[int], Rt]) -> Rt:
+    """Return a week's `estimate`, or on dates when noise hides its direction, the shortest that shows one.
+
+    A longer window must agree with every shorter one, and lie on the same side of 1 as the last week, so that
+    the weeks before a turn cannot outvote it.
+    """
+    found, shorter = (week := estimate(WINDOW)), [week.growth]
+    undecided = np.isfinite(week.median)
+    for days in _LONGER_WINDOWS:
+        _, slowest, fastest = shorter[-1]
+        undecided = undecided & (slowest * fastest <= 0) & (fastest - slowest > 2 * _NOISY)
+        if not undecided.any():
+            break
+        longer = estimate(days)
+        undecided &= longer.growth[0] * week.growth[0] > 0
+        for growth, slowest, fastest in shorter:
+            undecided &= np.abs(longer.growth[0] - growth) < _AGREEING * (fastest - slowest) / (2 * SCORE_95)
+        decided = undecided & (longer.growth[1] * longer.growth[2] > 0)
+        taken: dict[str, Any] = {
+            name: np.where(decided, getattr(longer, name), getattr(found, name)) for name in _BY_DATE
+        }
+        found = replace(found, **taken)
+        shorter.append(longer.growth)
+    return found
+
+
 def _with_timing_uncertainty(
     model: Transmission, bounds: Floats, days: slice = _EVERY_DAY
 ) -> tuple[Floats, Floats]:
-    """Return the `bounds` of Rt and of the growth rate, widened by the uncertainty of the mean interval."""
+    """Return the `bounds` of Rt and of the growth rate, widened by the generation interval's uncertainty."""
     growth = model.timings.growth_rate(bounds)
-    if not model.timings.log_mean_sd:
-        return bounds, growth
-    others = [model.timings.stretched(score) for score in (-SCORE_95, SCORE_95)]
-    ratios = [model.ratio(timings=each)[..., days] for each in others]
-    # Steady growth is the same whatever the interval, so it is widened only where it has been changing.
-    faster = [
-        each.growth_rate(bounds[0] * ratio) - growth[0] for each, ratio in zip(others, ratios, strict=True)
-    ]
-    return _widened(bounds, ratios), np.log(_widened(np.exp(growth), np.exp(faster)))
+    for others in model.timings.extremes:
+        ratios = [model.ratio(timings=each)[..., days] for each in others]
+        # Steady growth is the same whatever the interval, so it is widened only where it has been changing.
+        faster = [
+            each.growth_rate(bounds[0] * ratio) - growth[0]
+            for each, ratio in zip(others, ratios, strict=True)
+        ]
+        bounds, growth = widened(bounds, ratios), np.log(widened(np.exp(growth), np.exp(faster)))
+    return bounds, growth
 
 
 def _late_ratios(model: Transmission, series: Series, draws: Floats) -> Floats:
@@ -235,17 +306,6 @@ def _late_ratios(model: Transmission, series: Series, draws: Floats) -> Floats:
     days = _by_day(values, series)
     ratios = model.ratio(cases=np.where(np.isfinite(days), days, model.cases))
     return np.asarray(np.quantile(ratios, _LEVELS[1:], axis=0))
-
-
-def _widened(bounds: Floats, ratios: Iterable[Floats]) -> Floats:
-    """Widen `bounds` by an independent uncertainty, whose own 95% range multiplies Rt by `ratios`.
-
-    On each side the two distances, in logarithms, add as standard deviations do.
-    """
-    median, moves = bounds[0], np.log(list(ratios))
-    below = np.hypot(np.log(bounds[1] / median), moves.min(axis=0).clip(None, 0))
-    above = np.hypot(np.log(bounds[2] / median), moves.max(axis=0).clip(0))
-    return np.asarray(median * np.exp([np.zeros_like(below), -below, above]))
 
 
 def _covered(timings: Timings, days: int) -> Floats:

@@ -1,21 +1,18 @@
-"""The generation interval: one description of how fast a disease spreads, for Rt, fits and scenarios."""
+"""The generation interval, which says how fast a disease spreads, for Rt, fits and scenarios."""
 
-from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
-from scipy.special import gammainc, gammaincinv
 
 from curvecast.core.arrays import Floats, frozen
+from curvecast.core.delay import Delay
+from curvecast.core.distributions import DelayDistribution
 from curvecast.core.text.formats import number
 from curvecast.core.text.messages import Text, msg, sentences
 
 #: The limits of the mean generation interval, in days.
 SHORTEST, LONGEST = 1, 60
-#: The generation interval's standard deviation as a share of its mean, where none is known.
-VARIATION = 0.5
-#: The normal score of a 95% range.
-SCORE_95 = 1.96
 #: The largest share of the interval that is latent. Published latent periods often run to symptoms or a
 #: positive test, by when many have infected others.
 _MOST_LATENT = 2 / 3
@@ -23,13 +20,11 @@ _GROWTH_RATES = np.linspace(-1, 2, 1501)
 
 
 @dataclass(frozen=True)
-class Timings:
-    """The generation interval, in days: gamma with this `mean` and `sd`, unless it has `probabilities`.
+class Timings(Delay):
+    """The generation interval, which is the delay from one infection to those that it causes.
 
-    log_mean_sd: the uncertainty of the mean, as the standard deviation of its logarithm.
     published_latent: the days from infection to infectiousness, where a disease supplies them.
-    probabilities: of an interval of 1, 2, ... days.
-    origin: where the interval comes from; empty if nobody chose it.
+    probabilities: of an interval of 1, 2, ... days. If there are any, they replace the distribution.
     """
 
     mean: float = 5.0
@@ -37,7 +32,6 @@ class Timings:
     log_mean_sd: float = field(default=0.2, metadata={"stored_as": "doubt"})
     published_latent: float | None = None
     probabilities: tuple[float, ...] = ()
-    origin: Text = ""
 
     @classmethod
     def tabulated(cls, probabilities: Floats) -> "Timings":
@@ -51,30 +45,18 @@ class Timings:
         """Return the part of the mean interval before a case is infectious."""
         return min(self.published_latent or self.mean / 2, _MOST_LATENT * self.mean)
 
-    @property
-    def mean_range(self) -> tuple[float, float]:
-        """Return the 95% range of the mean."""
-        factor = float(np.exp(SCORE_95 * self.log_mean_sd))
-        return self.mean / factor, self.mean * factor
-
-    def stretched(self, score: float) -> "Timings":
-        """Return the interval whose mean has this normal `score`, taken as certain."""
-        return _stretched(self, float(np.exp(score * self.log_mean_sd)))
-
     @cached_property
     def weights(self) -> Floats:
         """Return the shares of a case's infections that come 1, 2, ... days later.
 
-        As in Cori et al. (2013), the interval is one day plus a gamma variable, and each value is shared
-        between the whole days on either side of it, which keeps the mean.
+        As in Cori et al. (2013), the interval is one day plus a continuous variable, and each value is
+        shared between the whole days on either side of it, which keeps the mean.
         """
         if self.probabilities or self.mean <= 1:
             return frozen(self.probabilities or [1.0])
-        shape, scale = ((self.mean - 1) / self.sd) ** 2, self.sd**2 / (self.mean - 1)
-        longest = min(int(scale * gammaincinv(shape + 1, 0.9999)) + 2, 20 * LONGEST)
-        days = np.arange(-1, longest + 1).clip(0)
-        integral = days * gammainc(shape, days / scale) - shape * scale * gammainc(shape + 1, days / scale)
-        weights = np.diff(integral, 2).clip(0)
+        rest = DelayDistribution(self.family, self.mean - 1, self.sd)
+        longest = int(min(float(rest.quantile(0.9999, weighted=True)) + 2, 20 * LONGEST))
+        weights = np.diff(rest.share_ended(longest), prepend=0)
         return frozen(weights / weights.sum())
 
     def reproduction(self, growth_rate: Floats) -> Floats:
@@ -113,9 +95,3 @@ class Timings:
             "That is a guess which suits early COVID-19: give {--disease} or {--generation-interval}."
         )
         return sentences(interval, self.origin or unchosen)
-
-
-@lru_cache(maxsize=8)
-def _stretched(timings: Timings, factor: float) -> Timings:
-    """Return `timings` scaled by `factor`. It is cached, so that thousands of regions share its tables."""
-    return replace(timings, mean=timings.mean * factor, sd=timings.sd * factor, log_mean_sd=0.0)

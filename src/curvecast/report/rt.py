@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvecast.core.arrays import Floats
+from curvecast.core.delay import Delay
 from curvecast.core.notes import Note
 from curvecast.core.regions import EVERYWHERE
 from curvecast.core.reporting import Nowcast
@@ -16,6 +17,7 @@ from curvecast.nowcasting.rt import Rt
 from curvecast.report.drawing import charts, style
 from curvecast.report.drawing.annotations import holiday_marks
 from curvecast.report.drawing.rt_chart import rt_chart
+from curvecast.report.infection_age import infection_age
 from curvecast.report.names import measure_name, place_name
 from curvecast.report.page import Block, Bullets, Chart, Fact, Page, Section, Table
 from curvecast.report.wording import bracketed, direction_name
@@ -44,11 +46,15 @@ class RegionRt:
         return "unknown" if np.isnan(low) else "rising" if low > 1 else "falling" if high < 1 else "unclear"
 
 
-def rt_page(found: Sequence[RegionRt], file: str, window: int, notes: Sequence[Note]) -> Page:
+def rt_page(
+    found: Sequence[RegionRt], file: str, window: int | None, lag: Delay, notes: Sequence[Note]
+) -> Page:
+    """Return the report. `window` is the user's, in days, and `lag` runs from infection to a count."""
     first, end = found[0], max(each.rt.dates[-1] for each in found)
     target = measure_name(first.present.series.target)
     subtitle = tr("From {file}, with data to {origin}.", file=file, origin=day(end))
-    said = [str(first.rt.assumption)]
+    longest = max(int(each.rt.window[-1]) for each in found)
+    said = [infection_age(lag, end, longest), str(first.rt.assumption)]
     if first.imported is not None:
         said.append(
             tr("Imported cases infect others, but were not infected here: Rt and growth are of local spread.")
@@ -68,7 +74,7 @@ def rt_page(found: Sequence[RegionRt], file: str, window: int, notes: Sequence[N
             if tally[name]
         ]
         title = tr("Rt of {target} by region", target=target)
-        sections = [_method(window), *_regions(ranked, window)]
+        sections = [_method(window), *_regions(ranked)]
         return Page(title, subtitle, [opening, *said], facts, [_overview(ranked)], sections, notes)
     title = tr("Rt of {target}", target=target)
     if first.region != EVERYWHERE:
@@ -79,10 +85,10 @@ def rt_page(found: Sequence[RegionRt], file: str, window: int, notes: Sequence[N
         _method(window),
     ]
     lead: list[Block] = [_rt_chart(first, "rt"), _recent(first)]
-    return Page(title, subtitle, [_answer(first, window), *said], _facts(first.rt), lead, sections, notes)
+    return Page(title, subtitle, [_answer(first), *said], _facts(first.rt), lead, sections, notes)
 
 
-def _answer(found: RegionRt, window: int) -> str:
+def _answer(found: RegionRt) -> str:
     rt = found.rt
     if found.direction == "unknown":
         told = np.flatnonzero(np.isfinite(rt.median))[-1:]
@@ -90,7 +96,7 @@ def _answer(found: RegionRt, window: int) -> str:
         return sentences(tr("The latest counts are too few to give Rt."), *last)
     level = tr(
         "Over the {n} days to {day}, Rt was {rt}: the number of people that each case infects.",
-        n=window,
+        n=int(rt.window[-1]),
         day=day(rt.dates[-1]),
         rt=_rt(rt, -1),
     )
@@ -142,11 +148,11 @@ def _cells(rt: Rt, at: int) -> list[str]:
         pace = tr("doubles in {n} days", n=number(np.log(2) / growth, 2))
     elif fastest < 0:
         pace = tr("halves in {n} days", n=number(-np.log(2) / growth, 2))
-    return [_rt(rt, at), _percent_a_day(growth), pace]
+    return [_rt(rt, at), _percent_a_day(growth), pace, count(rt.window[at])]
 
 
 def _headers() -> list[str]:
-    return [tr("Rt (95% interval)"), tr("Growth a day"), tr("Pace")]
+    return [tr("Rt (95% interval)"), tr("Growth a day"), tr("Pace"), tr("Days covered")]
 
 
 def _recent(found: RegionRt) -> Table:
@@ -162,13 +168,13 @@ def _overview(ranked: Sequence[RegionRt]) -> Table:
     return Table([tr("Region"), tr("Direction"), *_headers()], rows, text_columns=2)
 
 
-def _regions(ranked: Sequence[RegionRt], window: int) -> list[Section]:
+def _regions(ranked: Sequence[RegionRt]) -> list[Section]:
     """Return a section for each of the regions with most cases, which keeps the file small enough to open."""
     largest = sorted(ranked, key=lambda each: -np.nansum(each.present.series.values))[:_MOST_CHARTED]
     return [
         Section(
             place_name(each.region),
-            [_answer(each, window), _rt_chart(each, "rt" if rank == 1 else f"rt-{rank}", _DAYS_CHARTED)],
+            [_answer(each), _rt_chart(each, "rt" if rank == 1 else f"rt-{rank}", _DAYS_CHARTED)],
             folded=rank > 1,
             aside=_rt(each.rt, -1),
         )
@@ -210,13 +216,19 @@ def _growth_chart(found: RegionRt) -> Chart:
     return Chart("growth", charts.figure(marks, y="%", height=200), caption)
 
 
-def _method(window: int) -> Section:
+def _method(window: int | None) -> Section:
+    chosen = tr(
+        "Rt is estimated as by Cori et al. (2013), over the week up to each date. Where noise hides that "
+        "week's direction, up to four weeks are used, if they agree with it and show one."
+    )
     items = [
         trn(
             "Rt is estimated as by Cori et al. (2013), over {n} day.",
             "Rt is estimated as by Cori et al. (2013), over the {n} days up to each date.",
             window,
-        ),
+        )
+        if window
+        else chosen,
         tr(
             "It is dated by the counts, so it describes infections that took place earlier, by the time from "
             "infection to being counted. A measure shows only after that delay."

@@ -1,27 +1,24 @@
 """Check the options that give a disease's generation interval."""
 
-import re
 from collections.abc import Mapping
-from dataclasses import replace
-from os import PathLike
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from curvecast.api.arguments.checks import listed
+from curvecast.api.arguments.delay import NARROWEST, is_path, numbers_in, saved_delay, stated_delay
 from curvecast.core.arrays import Floats
+from curvecast.core.delay import Delay
 from curvecast.core.errors import CurvecastError, bad_input
 from curvecast.core.text.formats import number
-from curvecast.core.text.messages import msg, option_name, sentences
+from curvecast.core.text.messages import Text, msg, option_name, sentences
 from curvecast.data.intervals.reader import Interval, listed_interval, read_interval
 from curvecast.nowcasting.diseases import find_disease
-from curvecast.nowcasting.timings import LONGEST, SCORE_95, SHORTEST, VARIATION, Timings
+from curvecast.nowcasting.timings import LONGEST, SHORTEST, Timings
 
 _OPTION = option_name("generation_interval")
-_NUMBERS = re.compile(r"[-+\d.,，:\s]*d?|nan|inf")
-_NARROWEST = 0.01
 
 
 def checked_timings(given: Mapping[str, Any]) -> Timings:
@@ -35,7 +32,9 @@ def checked_timings(given: Mapping[str, Any]) -> Timings:
 
 
 def _interval(value: Any) -> Timings:
-    if isinstance(value, PathLike) or (isinstance(value, str) and not _NUMBERS.fullmatch(value)):
+    if saved := saved_delay(value):
+        return _plausible(_from_delay(saved))
+    if is_path(value):
         if not Path(value).expanduser().is_file():
             raise _refusal(value)
         return _as_timings(read_interval(value))
@@ -50,22 +49,20 @@ def _interval(value: Any) -> Timings:
                 probabilities=_by_day(value),
             )
         )
-    parts = re.split("[,，]", value.removesuffix("d")) if isinstance(value, str) else listed(value)
-    try:
-        if len(parts) > 2:
-            return _as_timings(listed_interval(np.array(parts, dtype=float), _OPTION))
-        ends = [float(end) for end in str(parts[0]).split(":")]
-        low, high = ends * 2 if len(ends) == 1 else ends
-        mean = abs(low * high) ** 0.5
-        sd = float(parts[1]) if len(parts) == 2 else VARIATION * mean
-    except CurvecastError:
-        raise
-    except (TypeError, ValueError, IndexError):
-        raise _refusal(value) from None
-    if not (SHORTEST <= low <= high <= LONGEST and 0 <= sd <= LONGEST):
+    if len(parts := numbers_in(value)) > 2:
+        try:
+            probabilities = np.array(parts, dtype=float)
+        except (TypeError, ValueError):
+            raise _refusal(value) from None
+        return _as_timings(listed_interval(probabilities, _OPTION))
+    stated = stated_delay(parts, SHORTEST, LONGEST, msg("That is as {--generation-interval} gave it."))
+    if stated is None:
         raise _refusal(value)
-    origin = msg("That is as {--generation-interval} gave it.")
-    return Timings(mean, max(sd, _NARROWEST), float(np.log(high / low)) / (2 * SCORE_95), origin=origin)
+    return _from_delay(stated)
+
+
+def _from_delay(delay: Delay) -> Timings:
+    return Timings(**{each.name: getattr(delay, each.name) for each in fields(Delay)})
 
 
 def _by_day(distribution: Any) -> Floats:
@@ -87,13 +84,19 @@ def _by_day(distribution: Any) -> Floats:
 
 
 def _as_timings(interval: Interval) -> Timings:
-    """Return the timings of an interval that was read, if its mean and spread are plausible."""
-    if interval.mean_and_sd:
-        mean, sd = interval.mean_and_sd
-        timings = Timings(mean, max(sd, _NARROWEST), 0.0)
-    else:
-        timings = Timings.tabulated(interval.probabilities)
-        mean, sd = timings.mean, timings.sd
+    if interval.mean_and_sd is None:
+        return _plausible(replace(Timings.tabulated(interval.probabilities), origin=interval.description))
+    mean, sd = interval.mean_and_sd
+    _check_size(mean, sd, interval.description)
+    return Timings(mean, max(sd, NARROWEST), 0.0, origin=interval.description)
+
+
+def _plausible(timings: Timings) -> Timings:
+    _check_size(timings.mean, timings.sd, timings.origin)
+    return timings
+
+
+def _check_size(mean: float, sd: float, origin: Text) -> None:
     if not (SHORTEST <= mean <= LONGEST and 0 <= sd <= LONGEST):
         problem = msg(
             "That gives a mean of {mean} days and a standard deviation of {sd}. The mean must be from "
@@ -103,8 +106,7 @@ def _as_timings(interval: Interval) -> Timings:
             least=SHORTEST,
             most=LONGEST,
         )
-        raise CurvecastError(sentences(interval.description, problem))
-    return replace(timings, origin=interval.description)
+        raise CurvecastError(sentences(origin, problem))
 
 
 def _refusal(value: object) -> CurvecastError:

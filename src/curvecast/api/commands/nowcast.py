@@ -7,22 +7,25 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from curvecast.api.arguments.checks import checked_seed
+from curvecast.api.arguments.checks import checked_seed, clash
+from curvecast.api.arguments.delay import checked_delay
 from curvecast.api.arguments.reading import reading_notes, to_reading
 from curvecast.api.options.declaration import Table
 from curvecast.api.options.forecasting import NowcastOptions
 from curvecast.api.public import public
 from curvecast.api.result import Result
 from curvecast.core.dataset import Dataset
+from curvecast.core.delay import Delay
 from curvecast.core.errors import bad_input
 from curvecast.core.forecast import LEVELS
 from curvecast.core.notes import Note
 from curvecast.core.steps import parse_length
-from curvecast.core.text.messages import option_name
+from curvecast.core.text.messages import msg, option_name, sentences
 from curvecast.data.source import open_source
 from curvecast.nowcasting.delays.record import PastNowcast, past_nowcasts
 from curvecast.nowcasting.late import LateReports
 from curvecast.nowcasting.present import nowcast_region
+from curvecast.nowcasting.stated_delay import StatedLateReports
 from curvecast.report.nowcast.findings import RegionNowcast
 from curvecast.report.nowcast.page import nowcast_page
 from curvecast.report.page import Page
@@ -92,7 +95,9 @@ def nowcast(source: Table, /, **options: Unpack[NowcastOptions]) -> NowcastResul
         >>> print(last["reported"], 8 <= last["value"] <= 12)
         5.0 True
     """
-    window = options.get("window")
+    window, delay = options.get("window"), checked_delay(options["delay"]) if "delay" in options else None
+    if delay and "incomplete" in options:
+        raise clash(option_name("delay"), option_name("incomplete"))
     reading, seed = to_reading(options), checked_seed(options["seed"])
     opened = open_source(source, replace(reading, by_event=True, repairs=reading.repairs - _MOVING))
     data = opened.dataset(until=opened.reading.until)
@@ -103,18 +108,26 @@ def nowcast(source: Table, /, **options: Unpack[NowcastOptions]) -> NowcastResul
             value=window,
             n=longest,
         )
-    reports = LateReports(data)
+    reports = StatedLateReports(data, delay) if delay else LateReports(data)
     found = [
         RegionNowcast(nowcast_region(reports, each, seed), reports.completeness(each)) for each in data.series
     ]
     largest = sorted((each.present.expected for each in found), key=lambda each: -np.nansum(each.values))
     return NowcastResult(
-        notes=_notes(data, found),
+        notes=(*([_stated(delay)] if delay else []), *_notes(data, found)),
         _found=tuple(found),
-        _checks=tuple(past_nowcasts(reports, largest[:_CHECKED_REGIONS], seed)),
+        _checks=() if delay else tuple(past_nowcasts(reports, largest[:_CHECKED_REGIONS], seed)),
         _file=opened.name,
         _window=steps,
     )
+
+
+def _stated(delay: Delay) -> Note:
+    text = msg("Reports are taken to come after {figures}.", figures=delay.figures)
+    caution = msg(
+        "The nowcast holds only if these counts were taken on their last date, and are as late as that."
+    )
+    return Note("warning", "stated-delay", sentences(text, delay.origin, caution))
 
 
 def _notes(data: Dataset, found: Sequence[RegionNowcast]) -> tuple[Note, ...]:

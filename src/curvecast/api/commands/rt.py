@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from curvecast.api.arguments.checks import checked_seed
+from curvecast.api.arguments.delay import checked_delay
 from curvecast.api.arguments.reading import open_input
 from curvecast.api.arguments.timings import checked_timings
 from curvecast.api.options.declaration import Table
@@ -15,6 +16,7 @@ from curvecast.api.options.forecasting import RtOptions
 from curvecast.api.public import public
 from curvecast.api.result import Result
 from curvecast.core.dataset import Dataset
+from curvecast.core.delay import Delay
 from curvecast.core.errors import CurvecastError, bad_input, suggest
 from curvecast.core.notes import Note
 from curvecast.core.reporting import Nowcast
@@ -22,8 +24,9 @@ from curvecast.core.steps import DAYS, parse_length
 from curvecast.core.text.formats import day
 from curvecast.core.text.messages import msg, option_name, sentences
 from curvecast.nowcasting.imported import with_imported
+from curvecast.nowcasting.lag import usual_lag
 from curvecast.nowcasting.present import nowcast_regions
-from curvecast.nowcasting.rt import WINDOW, nowcast_rt
+from curvecast.nowcasting.rt import nowcast_rt
 from curvecast.nowcasting.timings import Timings
 from curvecast.report.page import Page
 from curvecast.report.rt import RegionRt, rt_page
@@ -35,17 +38,18 @@ class RtResult(Result):
 
     _found: tuple[RegionRt, ...]
     _file: str
-    _window: int
+    _window: int | None
+    _lag: Delay
 
     @property
     def rt(self) -> pd.DataFrame:
         """Rt as `region,date,median,low,high`, then the daily growth rate and doubling time, with 95%
-        intervals.
+        intervals, and the `window` in days.
         """
         return self.tables["rt"]
 
     def _describe(self) -> Page:
-        return rt_page(self._found, self._file, self._window, self.notes)
+        return rt_page(self._found, self._file, self._window, self._lag, self.notes)
 
     def _tabulate(self) -> Mapping[str, pd.DataFrame]:
         return {"rt": pd.concat(map(_rows, self._found), ignore_index=True)}
@@ -70,10 +74,11 @@ def rt(source: Table, /, **options: Unpack[RtOptions]) -> RtResult:
     """
     window, imported = options.get("window"), options.get("imported")
     timings = checked_timings(options)
+    given_lag = checked_delay(options["delay"]) if "delay" in options else None
     opened = open_input(source, options)
     data = opened.dataset(until=opened.reading.until)
     step = data.series[0].step
-    days = WINDOW if window is None else int(parse_length(window, option_name("window"), step) * DAYS[step])
+    days = None if window is None else int(parse_length(window, option_name("window"), step) * DAYS[step])
     column = None if imported is None else _imported_column(data, str(imported))
     answers = [
         _estimate(data, present, timings, column, days)
@@ -88,6 +93,7 @@ def rt(source: Table, /, **options: Unpack[RtOptions]) -> RtResult:
         _found=tuple(found),
         _file=opened.name,
         _window=days,
+        _lag=given_lag or usual_lag(timings, opened.target, opened.date_column),
     )
 
 
@@ -104,7 +110,7 @@ def _imported_column(data: Dataset, asked: str) -> str:
 
 
 def _estimate(
-    data: Dataset, present: Nowcast, timings: Timings, column: str | None, window: int
+    data: Dataset, present: Nowcast, timings: Timings, column: str | None, window: int | None
 ) -> RegionRt | Note:
     region, brought = present.series.region, None
     if column is not None:
@@ -153,5 +159,6 @@ def _rows(found: RegionRt) -> pd.DataFrame:
             "doubling_time": times[0],
             "doubling_time_low": times[2],
             "doubling_time_high": times[1],
+            "window": rt.window.astype(int),
         }
     )

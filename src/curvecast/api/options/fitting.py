@@ -20,6 +20,7 @@ from curvecast.core.choices import Method, ObservationName, Transmission
 from curvecast.core.text.messages import msgid
 
 if TYPE_CHECKING:
+    from curvecast.api.commands.delay import DelayResult
     from curvecast.core.arrays import Floats
     from curvecast.models.model import Model
 
@@ -52,11 +53,11 @@ class TimingOptions(TypedDict, total=False):
         ),
     ]
     generation_interval: Annotated[
-        Union[float, Table, Sequence[float], "Floats", timedelta, Distribution, None],
+        Union[float, Table, Sequence[float], "Floats", timedelta, Distribution, "DelayResult", None],
         Option(
             MORE,
             "Days from one infection to those it causes: MEAN, MEAN,SD, LOW:HIGH,SD for an uncertain "
-            "mean, or a file of daily probabilities. The default is about 5.",
+            "mean, a file of daily probabilities, or a saved `delay` result. The default is about 5.",
             python="It can also be a list or table of the daily probabilities, or a SciPy distribution.",
             label=msgid("Generation interval in days"),
             flag_type=str,

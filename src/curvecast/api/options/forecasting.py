@@ -15,6 +15,7 @@ from curvecast.api.options.declaration import (
     Option,
 )
 from curvecast.api.options.fitting import AnyModel, FitAndReadOptions, Jobs, Scheduler, Seed, TimingOptions
+from curvecast.api.options.natural_history import AnyDelay
 from curvecast.api.options.reading import ReadingOptions
 from curvecast.core.text.messages import msgid
 
@@ -157,6 +158,16 @@ class NowcastOptions(ReadingOptions, total=False):
         Length | None,
         Option(COMMON, "Give totals of so many steps that end on each date, such as 7 or 2w."),
     ]
+    delay: Annotated[
+        AnyDelay | None,
+        Option(
+            MORE,
+            "Days from a case's date to its report, if the file cannot show them: MEAN,SD, or a saved "
+            "`delay` "
+            "result.",
+            flag_type=str,
+        ),
+    ]
     seed: Seed
 
 
@@ -175,8 +186,18 @@ class RtOptions(ReadingOptions, TimingOptions, total=False):
         Length | None,
         Option(
             COMMON,
-            "How many steps each estimate covers, or 14d or 2w. The default is a week.",
+            "How many steps each estimate covers, or 14d or 2w. The default is a week, or up to four where "
+            "noise hides a week's direction.",
             label=msgid("Each estimate covers"),
+        ),
+    ]
+    delay: Annotated[
+        AnyDelay | None,
+        Option(
+            MORE,
+            "Days from infection to the date counted, which say how old the transmission is: MEAN,SD, or a "
+            "saved `delay` result.",
+            flag_type=str,
         ),
     ]
     seed: Seed

@@ -36,10 +36,9 @@ _REPAIRS = {
 }
 
 
-class FileOptions(CommonOptions, total=False):
-    """The options for reading any table of dates and numbers."""
+class TableOptions(CommonOptions, total=False):
+    """The options for reading any table that has dates."""
 
-    region: Annotated[Names | None, Option(COMMON, "A region to use.", label=msgid("Places"))]
     where: Annotated[
         Names | Mapping[str, object] | None,
         Option(READING, "Keep only the rows with COLUMN=VALUE.", label=msgid("Only rows with")),
@@ -59,12 +58,6 @@ class FileOptions(CommonOptions, total=False):
         ),
     ]
     sheet: Annotated[str | None, Option(READING, "The sheet of a workbook.", label=msgid("Sheet"))]
-    date_column: Annotated[
-        str | None, Option(READING, "The column of dates.", label=msgid("Column of dates"))
-    ]
-    region_column: Annotated[
-        str | None, Option(READING, "The column of regions.", label=msgid("Column of places"))
-    ]
     date_order: Annotated[
         DateOrder | None,
         Option(READING, "How to read 01/02/03.", label=msgid("Order of dates"), titles=_DATE_ORDERS),
@@ -76,6 +69,22 @@ class FileOptions(CommonOptions, total=False):
             "The first date's year, where dates give none.",
             label=msgid("Year of the first date"),
         ),
+    ]
+    encoding: Annotated[
+        str | None,
+        Option(READING, "The text encoding, such as gb18030 or cp1252.", label=msgid("Text encoding")),
+    ]
+
+
+class FileOptions(TableOptions, total=False):
+    """The options for reading any table of dates and numbers."""
+
+    region: Annotated[Names | None, Option(COMMON, "A region to use.", label=msgid("Places"))]
+    date_column: Annotated[
+        str | None, Option(READING, "The column of dates.", label=msgid("Column of dates"))
+    ]
+    region_column: Annotated[
+        str | None, Option(READING, "The column of regions.", label=msgid("Column of places"))
     ]
     weeks: Annotated[
         Weeks | None,
@@ -89,10 +98,6 @@ class FileOptions(CommonOptions, total=False):
     decimal: Annotated[
         str | None,
         Option(READING, "The decimal mark: a point or a comma.", label=msgid("Decimal mark")),
-    ]
-    encoding: Annotated[
-        str | None,
-        Option(READING, "The text encoding, such as gb18030 or cp1252.", label=msgid("Text encoding")),
     ]
     duplicates: Annotated[
         Duplicates | None,

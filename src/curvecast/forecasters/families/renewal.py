@@ -25,7 +25,7 @@ def renewal(task: Task, timings: Timings) -> Forecast:
     """Simulate new cases from earlier ones, starting from the last week's Rt."""
     series, rng = task.series, task.rng
     model = Transmission.of(series, timings)
-    rt = estimate_rt(series, timings)
+    rt = estimate_rt(series, timings, window=WINDOW)
     width = 1 if series.step == "day" else 7
     expected = _infections(model, task.steps * width, task.draws, rng)
     expected = expected.reshape(task.draws, task.steps, width).sum(axis=2)

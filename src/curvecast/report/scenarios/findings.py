@@ -94,7 +94,7 @@ def details(what_if: WhatIf) -> list[str]:
     return [
         _delivered(what_if),
         _in_hindsight(what_if, what_if.hindsight) if what_if.hindsight else "",
-        how_far(what_if.control) if what_if.control else "",
+        how_far(what_if),
     ]
 
 

@@ -60,7 +60,7 @@ def _default_answer(what_if: WhatIf) -> list[str]:
     )
     imported, control = what_if.outbreak.importation, what_if.control
     if not (imported and control):
-        return [risk, measure, timing.how_far(control) if control else ""]
+        return [risk, measure, timing.how_far(what_if)]
     spread = tr(
         "At first each case infects {rt} others, and it takes {share} immune to keep that under 1.",
         rt=ranged(control.spread, "{:.2f}".format),

@@ -8,6 +8,7 @@ from curvecast.policy.scenarios.comparison import spread_of
 from curvecast.policy.scenarios.control import Control, cut_needed
 from curvecast.policy.scenarios.hindsight import Hindsight
 from curvecast.policy.what_if import WhatIf
+from curvecast.report.infection_age import fitted_infection_age
 from curvecast.report.page import Fact
 from curvecast.report.scenarios.curves import main_chart
 from curvecast.report.scenarios.opening import Opening
@@ -21,7 +22,7 @@ _APART = 1.5
 
 
 def opening(what_if: WhatIf) -> Opening:
-    answer = [how_far(what_if.control) if what_if.control else "", _cost_of_waiting(what_if)]
+    answer = [how_far(what_if), _cost_of_waiting(what_if)]
     if _has_ended(what_if):
         answer[0] = tr(
             "The outbreak has all but ended: with no new measures, {n} more infections are expected "
@@ -45,7 +46,14 @@ def details(what_if: WhatIf) -> list[str]:
     return [_beside_the_forecast(what_if), _what_happened(what_if.hindsight) if what_if.hindsight else ""]
 
 
-def how_far(control: Control) -> str:
+def how_far(what_if: WhatIf) -> str:
+    """Return how far transmission must fall, if that is known, and how old the Rt behind it is."""
+    if what_if.control is None:
+        return ""
+    return sentences(_cut_needed(what_if.control), fitted_infection_age(what_if.outbreak.fit))
+
+
+def _cut_needed(control: Control) -> str:
     """Return one sentence on how far transmission must fall for counts to fall."""
     rt = control.spread
     fields = {"rt": ranged(rt, "{:.2f}".format), "cut": ranged(rt, _cut)}

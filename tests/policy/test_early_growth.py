@@ -29,7 +29,7 @@ def test_with_little_growth_seen_there_is_a_table_and_no_single_figure(counts):
     table = result.tables["doubling_times"]
     at_the_truth = np.interp(DOUBLING_TIME, table["doubling_time"], table["ratio_median"])
     assert at_the_truth == pytest.approx(TRUTH, rel=0.1)
-    assert "The counts cannot tell which" in str(result) and "If infections doubled every" in str(result)
+    assert "The counts cannot tell which" in str(result) and "days, as counted" in str(result)
     assert "as many infections: " not in str(result)
     assert "early-growth" in [note.code for note in result.notes]
 

@@ -18,7 +18,7 @@ from curvecast.report.page import Chart
 COLORS = (style.GREY, style.BLUE, style.VERMILION, style.GREEN, style.ORANGE, style.PURPLE, style.SKY)
 _MOST_BANDS = 4
 #: With this height, the chart fits on the report's first screen.
-HEIGHT = 220
+HEIGHT = 200
 _PAST_DAYS = 56
 #: The scale is logarithmic if one curve's peak is this many times another's.
 _DWARFED = 15

@@ -63,6 +63,7 @@ def _imported(imported: Importation, outbreak: Outbreak) -> Iterator[str]:
         r0 = sentences(r0, imported.published.origin, tr("Give your own with {--r0}."))
     yield r0
     yield str(imported.timings.assumption) if imported.timings else _timings(outbreak)
+    yield tr("The figures for infections leave out the imported cases themselves.")
     yield tr(
         "Everyone mixes at random, and the immune are fully protected. Where unvaccinated people live or "
         "learn together, ask about that community alone."

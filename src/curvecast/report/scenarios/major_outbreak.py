@@ -58,6 +58,8 @@ def _default_answer(what_if: WhatIf) -> list[str]:
         first_chance=_chance(first),
         last_chance=_chance(last),
     )
+    if _chance(status_quo) == chance(0):
+        measure = ""
     imported, control = what_if.outbreak.importation, what_if.control
     if not (imported and control):
         return [risk, measure, timing.how_far(what_if)]

@@ -77,6 +77,10 @@ def _how_many(ratios: Floats) -> str:
     return tr("{times} times as many", times=ranged(spread_of(ratios), times))
 
 
+def _cell(ratios: Floats) -> str:
+    return _how_many(ratios) if np.median(ratios) < 1 else tr("{n} times", n=ranged(spread_of(ratios), times))
+
+
 def _early_growth(growth: EarlyGrowth) -> str:
     """Return one sentence on the growth before the fall, on which the result mostly rests."""
     if growth.given:
@@ -113,14 +117,14 @@ def doubling_table(what_if: WhatIf) -> Table:
     """Return the effect of each shift at each doubling time."""
     rows = [
         [
-            tr("{n} days, as the counts did", n=number(days, 2))
+            tr("{n} days, as counted", n=number(days, 2))
             if courses is what_if.courses
             else trn("{n} day", "{n} days", round(days)),
-            *map(_how_many, _ratios(courses)),
+            *map(_cell, _ratios(courses)),
         ]
         for days, courses in what_if.by_doubling_time.items()
     ]
-    return ranged_table([tr("If infections doubled every"), *(each.name for each in what_if.scenarios)], rows)
+    return ranged_table([tr("Doubling time"), *(each.name for each in what_if.scenarios)], rows)
 
 
 def _doubling_chart(what_if: WhatIf) -> Chart:
@@ -133,7 +137,7 @@ def _doubling_chart(what_if: WhatIf) -> Chart:
             charts.points("", days, values, color=color),
         ]
     spec = charts.figure(
-        marks, x=tr("Doubling time before the fall (days)"), y=tr("Times as many infections"), height=150
+        marks, x=tr("Doubling time before the fall (days)"), y=tr("Times as many infections"), height=140
     )
     return Chart(
         "doubling_times",

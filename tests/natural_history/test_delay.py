@@ -225,6 +225,17 @@ def test_a_nowcast_takes_a_reporting_delay_from_elsewhere():
     certain, vague = last_week("5,3"), last_week("4:6.25,3")
     assert [certain[0.5], vague[0.5]] == pytest.approx([2800, 2800], rel=0.03)
     assert vague[0.975] - vague[0.025] > 1.2 * (certain[0.975] - certain[0.025])
+    with pytest.raises(curvecast.CurvecastError, match="far too high"):
+        curvecast.nowcast(counts.assign(new_cases=400), delay="5,3")
+
+
+def test_times_of_day_give_a_delay_in_hours():
+    meal, hours = START + pd.Timedelta(hours=19), stats.gamma(6, scale=2).ppf((np.arange(80) + 0.5) / 80)
+    cases = pd.DataFrame({"meal": meal, "onset": meal + pd.to_timedelta(hours.round(), "h")})
+    result = curvecast.delay(cases, between="meal,onset", until="2024-03-09")
+    assert 24 * result.delay["value"][0] == pytest.approx(12, abs=0.3)
+    assert "Delay in hours" in result.html()
+    assert [note for note in result.notes if note.kind == "warning"] == []
 
 
 def test_the_command_writes_a_chinese_report(command, tmp_path):

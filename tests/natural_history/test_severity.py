@@ -106,6 +106,10 @@ def test_counts_by_group_have_a_ratio_each_and_one_overall():
     assert found.to_dict() == pytest.approx({"all": 0.2, "5-59": 0.1, "60+": 0.3}, rel=1e-3)
 
 
+def test_a_province_is_not_added_to_its_country():
+    assert "all" not in latest("example:china_2020", until="2020-02-20").index
+
+
 def test_another_outcome_is_not_called_fatality():
     table = counts().assign(new_admissions=counts(0.4)["new_deaths"])
     said = str(curvecast.severity(table, target="new_admissions", delay=(8, 4)))
@@ -124,6 +128,7 @@ def test_a_line_list_gives_what_its_counts_give_however_it_marks_deaths():
     expected = list(latest(table.rename_axis("date")).iloc[0])
     for same, options in [
         (cases, {}),
+        (cases.assign(cases=1), {}),
         (cases, {"target": "Died", "between": "onset,outcome_date"}),
         (cases[["onset"]].assign(date_of_death=death_date), {}),
         (cases[["onset", "age"]].assign(died=died.astype(int)), {}),
@@ -162,6 +167,8 @@ def test_cases_that_have_all_closed_need_no_correction_and_lost_ones_are_warned_
         (counts(), {"delay": "-3"}, "MEAN,SD"),
         (counts().rename(columns={"new_cases": "influenza"}), {}, "with `cases`.*influenza"),
         (counts(), {"cases": "new_deaths"}, "two columns"),
+        (line_list().query("outcome == 'Died'"), {}, "needs the other cases too"),
+        (line_list().value_counts(["onset", "outcome"]).reset_index(), {}, "counts cases by their “outcome”"),
         (line_list(), {"target": "icu"}, "which cases had the outcome “icu”"),
         (line_list().assign(second_onset=DAYS[0]), {}, "could be meant: onset, second_onset"),
     ],

@@ -30,7 +30,13 @@ from curvecast.data import vocabulary as words
 from curvecast.data.options import Input
 from curvecast.natural_history.delay_fit import fit_delay
 from curvecast.natural_history.line_list import LineList, open_line_list
-from curvecast.natural_history.outcome_columns import find_outcome, lists_people, no_outcome, read_outcomes
+from curvecast.natural_history.outcome_columns import (
+    find_outcome,
+    lists_people,
+    no_outcome,
+    outcome_status,
+    read_outcomes,
+)
 from curvecast.natural_history.outcomes import CaseOutcomes
 from curvecast.natural_history.pairs import LEAST_CASES
 from curvecast.natural_history.severity import Caseload, Severity
@@ -56,6 +62,14 @@ def read_caseloads(source: Input, options: Mapping[str, Any]) -> tuple[SeverityF
         cases = open_line_list(source, to_reading(options, FileOptions))
     if cases and ("between" in options or ("cases" not in options and lists_people(cases))):
         return _from_line_list(cases, options, delay, by)
+    if cases and cases.count_fields and (status := outcome_status(cases)):
+        raise bad_input(
+            "{place} counts cases by their “{name}”. Give a row for each case, or a column of cases and "
+            "one of "
+            "outcomes.",
+            place=cases.name,
+            name=status.name,
+        )
     return _from_counts(source, {**options, "region_column": by}, delay)
 
 
@@ -74,6 +88,12 @@ def _from_line_list(
     if not (columns := find_outcome(cases, options.get("target"), end)):
         raise no_outcome(cases, options.get("target"))
     outcomes, notes = read_outcomes(cases, columns, start, by)
+    if outcomes.had.all():
+        raise bad_input(
+            "Every case in {place} had the outcome “{name}”. The list needs the other cases too.",
+            place=cases.name,
+            name=columns.name,
+        )
     until = cases.reading.until or date.fromordinal(outcomes.last)
     if delay is None:
         delay, said = _own_delay(outcomes, until, cases.name)
@@ -115,15 +135,17 @@ def _from_counts(
     since, options = to_reading(options).since, {**options, "since": None, "no_repair": _MOVING}
     opened = open_input(source, {"target": "deaths", **options})
     whole = opened.chosen[0] if len(opened.chosen) == 1 else None
+    outcomes = opened.dataset(until=opened.reading.until)
     if whole is None and not opened.reading.regions and opened.may_have_total:
         opened = opened.with_regions([whole := opened.whole, *opened.chosen])
-    outcomes = opened.dataset(until=opened.reading.until)
+        outcomes = replace(opened.dataset(until=opened.reading.until), notes=outcomes.notes)
     name = options.get("cases") or _cases_column(outcomes, opened.targets, opened.name)
     beside = open_input(source, {**options, "target": name})
     if beside.target == opened.target:
         raise bad_input("{--cases} and {--target} are both “{name}”. Name two columns.", name=name)
-    cases = beside.with_regions([each for each in opened.chosen if each in beside.regions]).dataset(
-        opened.reading.until
+    everywhere = beside.with_regions([each for each in opened.chosen if each in beside.regions])
+    cases = replace(
+        everywhere.dataset(opened.reading.until), notes=beside.dataset(opened.reading.until).notes
     )
     if delay is None:
         raise _no_delay()
@@ -146,7 +168,17 @@ def _from_counts(
         raise _no_common_dates(beside.target, opened.target)
     overall = found.pop(whole or "", None)
     groups = sorted(found.values(), key=lambda each: _natural_order(each.region))
+    are_places = options["region_column"] is None
+    if overall and groups and are_places and opened.is_sum(overall.region) and _may_be_nested(groups):
+        text = msg("One region may include the others, so they are not added up. {--region:total} does that.")
+        overall, notes = None, [*notes, Note("warning", "no-total", text)]
     return SeverityFindings(overall, tuple(groups), opened.target, opened.name), notes
+
+
+def _may_be_nested(regions: list[Severity]) -> bool:
+    """Return whether one region has as many cases and outcomes as all the others, and so could hold them."""
+    sizes = np.array([(each.cases[-1], each.outcomes[-1]) for each in regions])
+    return len(regions) > 1 and bool((2 * sizes >= sizes.sum(axis=0)).all(axis=1).any())
 
 
 def _cases_column(outcomes: Dataset, targets: tuple[str, ...], place: str) -> str:
@@ -162,13 +194,13 @@ def _cases_column(outcomes: Dataset, targets: tuple[str, ...], place: str) -> st
 
 
 def _caseload(cases: Series, outcomes: Series, since: date | None) -> Caseload:
-    """Return the two series on the same dates. A running total's opening value comes a step before it."""
+    """Return the two series on the same dates. A running total's opening value joins its first step."""
     for series in (cases, outcomes):
         if series.is_level:
             raise bad_input(
                 "Severity needs new counts or running totals, and “{name}” is neither.", name=series.target
             )
-    first = min(each.date_at(-bool(each.opening)) for each in (cases, outcomes))
+    first = min(cases.start, outcomes.start)
     last = min(cases.end, outcomes.end)
     on_same_dates = (
         cases.step == outcomes.step and cases.date_at(cases.index_of(outcomes.start)) == outcomes.start
@@ -177,8 +209,7 @@ def _caseload(cases: Series, outcomes: Series, since: date | None) -> Caseload:
         raise _no_common_dates(cases.target, outcomes.target)
 
     def aligned(series: Series) -> np.ndarray:
-        values = np.append(series.opening, np.nan_to_num(series.until(last).values))
-        return np.pad(values, (-series.index_of(first), 0))[1:]
+        return np.pad(np.diff(series.until(last).totals, prepend=0), (-series.index_of(first), 0))
 
     return Caseload(
         replace(cases, start=first, values=aligned(cases), opening=0), aligned(outcomes), since=since

@@ -36,8 +36,10 @@ _DEGREES_OF_FREEDOM = 4
 _STEP, _STEP_LENGTHS, _MOST_STEPS = 0.01, np.array([0, 0.02, 0.1, 0.3, 0.6, 1, 2]), 40
 _STENCIL = np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)])
 _MOST_TERMS = 2_000_000
-#: A mean is not determined if its interval spans more than this factor.
+#: A mean is not determined if its interval spans more than this factor, and passes a day.
 _WIDEST = 3
+#: Delays whose mean is under this many days may be shown in hours.
+_HOURLY_DAYS = 3
 #: A fit is poor if the cumulative shares differ by this much, and by more than chance allows one time in 100.
 _LEAST_MISFIT, _KOLMOGOROV_99 = 0.05, 1.63
 
@@ -88,7 +90,7 @@ class DelayFit:
             weights = self._weights[order]
             low, high = np.interp([0.025, 0.975], weights.cumsum() - weights / 2, drawn[order]).tolist()
             low, high = min(low, value), max(high, value)
-            found.append(Estimate(name, value, low, high, 0.95, determined=high <= _WIDEST * low))
+            found.append(Estimate(name, value, low, high, 0.95, determined=high <= max(_WIDEST * low, 1)))
         return tuple(found)
 
     @cached_property
@@ -106,27 +108,33 @@ class DelayFit:
             correlation=float(both / (mean * variation) ** 0.5),
         )
 
+    @property
+    def is_hourly(self) -> bool:
+        """Return whether delays are shown in hours, because they are short and most events have a time."""
+        widths = np.diff(self.pairs.second[:, self.pairs.ended], axis=0)
+        return bool(np.median(widths) < 0.5 and self.families[0].distribution.mean < _HOURLY_DAYS)
+
     @cached_property
-    def by_day(self) -> tuple[Floats, Floats, Floats]:
-        """Return the shares of delays of 0, 1, 2, ... days: as listed, as expected in the list, and in all.
+    def histograms(self) -> tuple[Floats, Floats, Floats]:
+        """Return the shares of delays of 0, 1, 2, ... days or hours: listed, expected so far, and in all.
 
         A case with a window is shared among the delays that it may have had, in proportion to the fit.
         """
-        pairs, best = self.pairs, self.families[0].distribution
-        windows = np.concatenate([pairs.first, pairs.second])[:, pairs.ended]
+        pairs, best, a_day = self.pairs, self.families[0].distribution, 24 if self.is_hourly else 1
+        windows = np.round(a_day * np.concatenate([pairs.first, pairs.second])[:, pairs.ended], 3)
         windows = np.array(
             [np.floor(windows[0]), np.ceil(windows[1]), np.floor(windows[2]), np.ceil(windows[3])]
         )
         rows, counts = np.unique(windows - windows[0], axis=1, return_counts=True)
-        days = np.arange(max(rows[3].max(), min(float(best.quantile(0.99)), 2 * rows[3].max())) + 1)
-        fitted = np.diff(best.share_ended(len(days)), prepend=0).clip(1e-300)
+        days = np.arange(max(rows[3].max(), min(a_day * float(best.quantile(0.99)), 2 * rows[3].max())) + 1)
+        fitted = np.diff(best.share_ended(len(days), 1 / a_day), prepend=0).clip(1e-300)
 
         def shared_out(possible: Iterator[Floats], counts: np.ndarray) -> Floats:
             shares = (n * fitted * each / (fitted @ each) for each, n in zip(possible, counts, strict=True))
             return np.asarray(sum(shares) / counts.sum())
 
         overlaps = ((np.minimum(b, d - days) - np.maximum(a, c - days)).clip(0) for a, b, c, d in rows.T)
-        ages, aged = np.unique(pairs.end - windows[:2], axis=1, return_counts=True)
+        ages, aged = np.unique(a_day * pairs.end - windows[:2], axis=1, return_counts=True)
         in_time = ((most - days).clip(0, most - least) for most, least in ages.T)
         return shared_out(overlaps, counts), shared_out(in_time, aged), fitted
 
@@ -135,10 +143,11 @@ class DelayFit:
         if not self.estimates[0].determined:
             text = msg(
                 "The list cannot yet tell the mean: its cases are too few, or too recent for long delays to "
-                "have ended. Rely on the range, and not on the single figure."
+                "have ended. Rely on the range, and not on the single figure. If no further cases came after "
+                "the last one, give the date to which the list is complete with {--until}."
             )
             yield Note("warning", "not-determined", text)
-        listed, expected, _ = self.by_day
+        listed, expected, _ = self.histograms
         gap = float(np.abs((listed - expected).cumsum()).max())
         if gap > max(_LEAST_MISFIT, _KOLMOGOROV_99 / self.pairs.ended.sum() ** 0.5):
             text = msg(

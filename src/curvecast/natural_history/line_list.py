@@ -46,7 +46,7 @@ class LineList:
         """Return the columns that seem to count people, which a line list does not have."""
         others = [*self.date_fields, *case_numbers(self.sheet)]
         numbers = [f for f in self.sheet.fields if f.content == Content.NUMBER and f not in others]
-        named = [f for f in numbers if not f.header or words.names_counts(f.name)]
+        named = [f for f in numbers if words.names_counts(f.name) and set(f.cells.texts) != {"1"}]
         return [f for f in named if yes_rows(f) is None or words.role_of(f.name) == "cases"]
 
     @cached_property

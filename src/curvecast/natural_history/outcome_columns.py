@@ -73,6 +73,15 @@ def find_outcome(cases: LineList, target: str | None, dates: str | None) -> Outc
     return OutcomeColumns(str(name), dated, dated not in own, status, marked)
 
 
+def outcome_status(cases: LineList) -> Field | None:
+    """Return a column that sorts cases by how they ended, and has no label for all cases."""
+    for field in (each for each in cases.sheet.fields if _OUTCOME.within(each.name)):
+        roles = set(map(words.role_of, field.cells.texts[:_MOST_STATUSES]))
+        if field.content == Content.WORDS and "deaths" in roles and "cases" not in roles:
+            return field
+    return None
+
+
 def lists_people(cases: LineList) -> bool:
     """Return whether each row is a person, because it has a person's details and no column counts people."""
     personal = len(cases.date_fields) > 1 or bool(case_numbers(cases.sheet))

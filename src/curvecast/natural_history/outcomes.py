@@ -71,7 +71,9 @@ class CaseOutcomes:
                 n=undated,
             )
             yield Note("warning", "undated-outcomes", text)
-        old = self.last - self.days > delay.distribution.quantile(0.99)
+        recoveries = (self.closed - self.days)[self.recovered & np.isfinite(self.closed)]
+        slowest = np.quantile(recoveries, 0.95) if len(recoveries) else 0
+        old = self.last - self.days > max(float(delay.distribution.quantile(0.99)), float(slowest))
         if (lost := int((old & self.unrecorded).sum())) > _MOST_LOST * old.sum() and lost < old.sum():
             text = msg(
                 "{n} cases have no recorded outcome, although they have had time for one. They are "

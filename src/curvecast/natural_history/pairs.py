@@ -17,6 +17,7 @@ from curvecast.natural_history.line_list import LineList, case_numbers, is_empty
 #: A delay is taken for a mistyped date if it is over this many times the 90th centile, and over so many days.
 _OUTLYING, _LEAST_OUTLYING = 10, 60
 LEAST_CASES = 5
+_MOST_AT_MIDNIGHT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,9 +112,13 @@ def _window_fields(cases: LineList, name: str) -> list[Field]:
 
 
 def _window(earliest: Floats, latest: Floats) -> Floats:
-    """Return the windows' starts and ends. A date covers its whole day, and a time its whole hour."""
+    """Return the windows' starts and ends. A date covers its whole day, and a time its whole hour.
+
+    Midnight cannot be told from a plain date, so it is a time only where nearly all the others are.
+    """
+    is_plain = (latest % 1 == 0) & ((latest % 1 == 0).sum() > _MOST_AT_MIDNIGHT * np.isfinite(latest).sum())
     hours = np.floor(24 * np.array([earliest, latest]) + 1e-6)
-    hours[1] += np.where(latest % 1 == 0, 24, 1)
+    hours[1] += np.where(is_plain, 24, 1)
     return np.where(np.isfinite(hours).all(axis=0), hours / 24, np.nan)
 
 

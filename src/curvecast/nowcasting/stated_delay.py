@@ -6,6 +6,7 @@ import numpy as np
 
 from curvecast.core.arrays import Floats
 from curvecast.core.delay import SCORE_95, Delay
+from curvecast.core.errors import bad_input
 from curvecast.core.series import Series
 from curvecast.core.steps import DAYS
 from curvecast.nowcasting.completion import Completion, Mixture, level_window, scale_of
@@ -15,6 +16,8 @@ from curvecast.nowcasting.level import likeliest_kernel
 #: A count that is more complete than this is final, and none is taken to be less complete than the rest.
 _COMPLETE = 0.999
 _MOST_STEPS = 400
+#: The delay is refused if it would make the last count this many times any that is at least half complete.
+_MOST_GROWTH = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,12 @@ class StatedLateReports(LateReports):
         gain = _gain(self.delay, series)
         if not (unsettled := int((gain > -np.log(_COMPLETE)).sum())) or np.isnan(counts[recent]).all():
             return None
+        completed, mostly_in = np.nan_to_num(counts * np.exp(gain)), gain < np.log(2)
+        if completed[-1] > _MOST_GROWTH * (completed[mostly_in].max(initial=0) + np.exp(gain[-1]) / 5):
+            raise bad_input(
+                "The last counts are far too high to be as incomplete as {--delay} says. They may be by date "
+                "of report, or have been taken some days after their last date."
+            )
         moves = [
             (_gain(low, series) - _gain(high, series)) / (2 * SCORE_95) for low, high in self.delay.extremes
         ]

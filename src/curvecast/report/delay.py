@@ -91,7 +91,7 @@ def _correction(fit: DelayFit, second: str) -> str:
 
 
 def _chart(fit: DelayFit) -> Chart:
-    listed, expected, fitted = (100 * shares for shares in fit.by_day)
+    listed, expected, fitted = (100 * shares for shares in fit.histograms)
     days, name = np.arange(len(listed)), tr(FAMILIES[fit.delay.family])
     marks = [
         charts.bars(tr("Cases in the list"), days, listed, color=style.GREY),
@@ -109,7 +109,8 @@ def _chart(fit: DelayFit) -> Chart:
                 "yet."
             )
         )
-    spec = charts.figure(marks, x=tr("Delay in days"), y=tr("% of cases"), height=300)
+    unit = tr("Delay in hours") if fit.is_hourly else tr("Delay in days")
+    spec = charts.figure(marks, x=unit, y=tr("% of cases"), height=300)
     return Chart("delay", spec, sentences(*caption))
 
 

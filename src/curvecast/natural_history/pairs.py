@@ -114,9 +114,11 @@ def _window_fields(cases: LineList, name: str) -> list[Field]:
 def _window(earliest: Floats, latest: Floats) -> Floats:
     """Return the windows' starts and ends. A date covers its whole day, and a time its whole hour.
 
-    Midnight cannot be told from a plain date, so it is a time only where nearly all the others are.
+    Midnight cannot be told from a plain date. It is a time only in a single column of nearly all times.
     """
-    is_plain = (latest % 1 == 0) & ((latest % 1 == 0).sum() > _MOST_AT_MIDNIGHT * np.isfinite(latest).sum())
+    is_plain = latest % 1 == 0
+    if not (latest > earliest).any() and is_plain.sum() <= _MOST_AT_MIDNIGHT * np.isfinite(latest).sum():
+        is_plain[:] = False
     hours = np.floor(24 * np.array([earliest, latest]) + 1e-6)
     hours[1] += np.where(is_plain, 24, 1)
     return np.where(np.isfinite(hours).all(axis=0), hours / 24, np.nan)

@@ -36,7 +36,8 @@ def opening(what_if: WhatIf) -> Opening:
     lead: list[Block] = [_size_chart(what_if, size), _table(what_if, size)]
     if what_if.is_default:
         title = tr("Will there be a major outbreak?")
-        return Opening(title, _default_answer(what_if), facts, lead, timing.details(what_if))
+        details = [] if what_if.outbreak.importation else [timing.how_far(what_if), *timing.details(what_if)]
+        return Opening(title, _default_answer(what_if), facts, lead, details)
     return Opening(findings.title(what_if), _own_answer(what_if), facts, lead, findings.details(what_if))
 
 
@@ -62,7 +63,7 @@ def _default_answer(what_if: WhatIf) -> list[str]:
         measure = ""
     imported, control = what_if.outbreak.importation, what_if.control
     if not (imported and control):
-        return [risk, measure, timing.how_far(what_if)]
+        return [risk, measure]
     spread = tr(
         "At first each case infects {rt} others, and it takes {share} immune to keep that under 1.",
         rt=ranged(control.spread, "{:.2f}".format),

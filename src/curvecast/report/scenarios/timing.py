@@ -22,23 +22,26 @@ _APART = 1.5
 
 
 def opening(what_if: WhatIf) -> Opening:
-    answer = [how_far(what_if), _cost_of_waiting(what_if)]
+    fit, control, more = what_if.outbreak.fit, what_if.control, details(what_if)
+    answer = [_cut_needed(control), fitted_infection_age(fit)] if control else []
     if _has_ended(what_if):
-        answer[0] = tr(
-            "The outbreak has all but ended: with no new measures, {n} more infections are expected "
-            "up to {day}.",
-            n=amount(what_if.status_quo.within["infections"]),
-            day=what_if.outbreak.day_name(what_if.runner.last),
-        )
-    if what_if.outbreak.fit and what_if.control and np.median(what_if.control.rt) < 1:
-        answer.append(
+        answer = [
+            tr(
+                "The outbreak has all but ended: with no new measures, {n} more infections are expected "
+                "up to {day}.",
+                n=amount(what_if.status_quo.within["infections"]),
+                day=what_if.outbreak.day_name(what_if.runner.last),
+            )
+        ]
+    if fit and control and np.median(control.rt) < 1:
+        more.append(
             tr(
                 "To ask what acting sooner or later would have changed, use {--shift} with a number of "
                 "days, such as -7d or 7d."
             )
         )
-    title = tr("What if we act now, in a week or in two?")
-    return Opening(title, answer, _facts(what_if), [main_chart(what_if), overview(what_if)], details(what_if))
+    title, lead = tr("What if we act now, in a week or in two?"), (main_chart(what_if), overview(what_if))
+    return Opening(title, [*answer, _cost_of_waiting(what_if)], _facts(what_if), lead, more)
 
 
 def details(what_if: WhatIf) -> list[str]:

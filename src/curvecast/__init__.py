@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from curvecast.api.commands.backtest import BacktestResult, backtest
+    from curvecast.api.commands.bulletin import BulletinResult, bulletin
     from curvecast.api.commands.compare import CompareResult, compare
     from curvecast.api.commands.delay import DelayResult, delay
     from curvecast.api.commands.example import example
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 __version__ = "1.2.0"
 __all__ = [
     "BacktestResult",
+    "BulletinResult",
     "CompareResult",
     "CurvecastError",
     "DelayResult",
@@ -52,6 +54,7 @@ __all__ = [
     "SeverityResult",
     "Simulation",
     "backtest",
+    "bulletin",
     "compare",
     "delay",
     "example",

@@ -87,6 +87,10 @@ def _call_with_settings(
     """Run `call` on what was `typed`, filled in from any settings, and keep all of that in its result."""
     given = {"file": source, **typed, "lang": chosen_language.get()}
     given = {name: value for name, value in given.items() if value is not None}
+    if isinstance(levels := given.get("threshold"), list) and len(levels) == 1 and isinstance(levels[0], str):
+        given["threshold"] = levels[
+            0
+        ]  # A flag that repeats gives a list, and only a lone value can be a file.
     path, saved = Path(), {}
     if "settings" in given:
         path = _settings_file(Path(str(given.pop("settings"))))

@@ -33,10 +33,11 @@ _NOT_WRITTEN = ("previous", "settings", "jobs", "scheduler")
 _NAMES_OR_FILES = ("model", "map")
 
 
-def settings_toml(settings: Mapping[str, Any]) -> str:
+def settings_toml(settings: Mapping[str, Any], command: str = "forecast") -> str:
     """Return the text of the file that holds `settings`."""
     advice = tr(
-        "Run again with: curvecast forecast --settings settings.toml. A FILE or option that you add wins."
+        "Run again with: {command}. A FILE or option that you add wins.",
+        command=f"curvecast {command} --settings settings.toml",
     )
     return f"# {advice}\n{to_toml({'version': VERSION, **storable(settings)})}"
 

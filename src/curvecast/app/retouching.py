@@ -3,9 +3,10 @@
 from dataclasses import replace
 from typing import Unpack
 
-from curvecast.api.bulletin.options import checked_bulletin
+from curvecast.api.bulletin.options import checked_choices
 from curvecast.api.commands.forecast import ForecastResult
 from curvecast.api.options.forecasting import ReportOptions
+from curvecast.data.places.matching import RegionIndex
 from curvecast.evaluation.thresholds import threshold
 from curvecast.report.forecast.findings import RegionFindings
 
@@ -14,10 +15,12 @@ RETOUCHED = ("title", "unit", "threshold")
 
 def retouched(result: ForecastResult, **options: Unpack[ReportOptions]) -> ForecastResult:
     """Return what `curvecast.forecast` would have given with these `RETOUCHED` options too."""
-    bulletin, findings = checked_bulletin(options), result._findings
+    bulletin, findings = checked_choices(options), result._findings
+    index = RegionIndex(each.forecast.region for each in findings.regions)
 
     def region(found: RegionFindings) -> RegionFindings:
-        chances = tuple(threshold(found.forecast, level) for level in bulletin.thresholds)
+        levels = bulletin.thresholds.of(found.forecast.history, index, is_total=bool(found.parts))
+        chances = tuple(threshold(found.forecast, level) for level in levels)
         return replace(found, thresholds=chances, unit=bulletin.unit)
 
     findings = replace(

@@ -17,6 +17,9 @@ from curvecast.core.notes import WHAT_WAS_READ
 from curvecast.core.text.i18n import language
 
 _COUNTS = positional("file", str, "A file of counts, - for standard input, or example:NAME.")
+_COUNTS_OR_SETTINGS = positional(
+    "file", str, "A file of counts, - for standard input or example:NAME; or use --settings.", required=False
+)
 _WHAT_IF = "A file of counts to fit first, example:NAME, a saved fit.json, or a model's name or file."
 
 
@@ -111,15 +114,16 @@ class Command:
 #: The commands by name, under the headings that `--help` gives them.
 BY_TASK: Mapping[str, Mapping[str, Command]] = {
     "Start here": {
+        "bulletin": Command(
+            "Say what is unusual now, for every disease in every region.",
+            "example:us_influenza --until 2024-12-14 --format docx",
+            _COUNTS_OR_SETTINGS,
+            forecasting.BulletinOptions,
+        ),
         "forecast": Command(
             "Say where the counts are going, and how far to trust that.",
             "example:us_influenza --until 2024-12-14 --disease influenza",
-            positional(
-                "file",
-                str,
-                "A file of counts, - for standard input or example:NAME; or use --settings.",
-                required=False,
-            ),
+            _COUNTS_OR_SETTINGS,
             forecasting.ForecastOptions,
         ),
         "inspect": Command(

@@ -18,6 +18,7 @@ from curvecast.data.layout.header import blocks_of, cut_table
 from curvecast.data.layout.measures import SAVE_FORMULAS, Contents, ReadTable, gathered
 from curvecast.data.layout.selection import selected
 from curvecast.data.options import Reading, TableReading
+from curvecast.data.places.population import population_sheet
 from curvecast.data.proposals.frames import with_frame
 from curvecast.data.proposals.roles import Proposal, propose_roles
 from curvecast.data.proposals.sheets import label_of, told_apart
@@ -40,7 +41,8 @@ def read_contents(document: LoadedFile, reading: Reading, counts: bool = True) -
                 raise error from None
             rows = blocks_of(grid)[table.block - 1] if table.block else range(len(grid.codes))
             name = f"{grid.sheet} {rows.start + 1}:{rows.stop}".strip() if table.block else grid.sheet
-            refusals.append((int(np.count_nonzero(grid.codes[rows.start : rows.stop])), name, error))
+            size = int(np.count_nonzero(grid.codes[rows.start : rows.stop]))
+            refusals.append((0 if grid is population_sheet(document) else size, name, error))
         else:
             tables.append(read)
             aliases |= proposed.aliases

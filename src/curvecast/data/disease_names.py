@@ -2,12 +2,12 @@
 
 from functools import lru_cache
 
-from curvecast.data.vocabulary import Words
+from curvecast.data.vocabulary import Words, qualifiers, role_of
 
 #: Each disease's names in scripts with spaces, and in those without. A name that contains another disease's
 #: must come before it.
 _NAMES = {
-    "avian influenza": (r"(?:avian|bird)_(?:flu|influenza) h[579]n\d", "禽流感 鳥インフルエンザ"),
+    "avian influenza": (r"(?:avian|bird)_(?:flu|influenza) h[579]n\d", "禽流感 新亚型流感 鳥インフルエンザ"),
     "haemophilus": (r"ha?emophilus(?:_influenzae?)?", "流感嗜血杆菌 インフルエンザ菌"),
     "parainfluenza": (r"para_influenza", "副流感"),
     "influenza-like illness": (r"ili (?:influenza|flu)_like_illness", "流感样病例"),
@@ -34,9 +34,39 @@ _NAMES = {
     "gonorrhoea": (r"gonorrh\w+", "淋病 임질"),
     "brucellosis": (r"brucell\w+", "布病 布鲁氏?菌病"),
     "rabies": (r"rabies tollwut", "狂犬病 공수병"),
+    "plague": (r"plague", "鼠疫"),
+    "sars": (r"sars(?!_cov)", "传染性非典型肺炎 非典(?!型)"),
+    "aids": (r"aids", "艾滋病(?!病?毒)"),
+    "poliomyelitis": (r"polio(?:myelitis)?", "脊髓灰质炎 脊灰"),
+    "haemorrhagic fever with renal syndrome": (
+        r"hfrs (?:epidemic_ha?emorrhagic_fever|ha?emorrhagic_fever_with_renal_syndrome)",
+        "(?:流行性|肾综合征)出血热",
+    ),
+    "japanese encephalitis": (r"japanese_encephalitis", "(?:流行性)?乙型脑炎 乙脑"),
+    "anthrax": (r"anthrax", "炭疽"),
+    "dysentery": (r"dysentery", "(?:细菌性和阿米巴性)?痢疾"),
+    "typhus": (r"typhus", "(?:流行性和地方性)?斑疹伤寒"),
+    "typhoid and paratyphoid": (r"(?:typhoid_and_)?(?:para)?typhoid(?:_fever)?", "(?:伤寒[和及与]?)?副?伤寒"),
+    "meningococcal meningitis": (r"meningococcal_(?:meningitis|disease)", "流行性脑脊髓膜炎 流脑"),
+    "diphtheria": (r"diphtheri\w+", "白喉"),
+    "neonatal tetanus": (r"neonatal_tetanus", "新生儿破伤风"),
+    "leptospirosis": (r"leptospir\w+", "钩端螺旋体病 钩体病"),
+    "schistosomiasis": (r"schistosomiasis", "血吸虫病"),
+    "acute haemorrhagic conjunctivitis": (r"acute_ha?emorrhagic_conjunctivitis", "急性出血性结膜炎"),
+    "leprosy": (r"leprosy", "麻风病?"),
+    "kala-azar": (r"kala_azar visceral_leishmaniasis", "黑热病"),
+    "echinococcosis": (r"echinococcosis hydatid_disease", "包虫病"),
+    "filariasis": (r"filariasis", "丝虫病"),
+    "infectious diarrhoea": (r"(?:other_)?infectious_diarrho?ea", "(?:其[他它])?感染性腹泻病?"),
+    "chikungunya": (r"chikungunya(?:_fever)?", "基孔肯[雅亚]热?"),
+    "severe fever with thrombocytopenia": (r"sfts", "发热伴血小板减少综合征"),
+    "viral hepatitis": (r"viral_hepatitis(?!_[a-e]\b)", "(?<!型)病毒性肝炎"),
     **{
-        f"hepatitis {kind}": (rf"hep(?:atitis)?_{kind}", f"{stem}型?肝炎? {kind}型肝炎 {kind}형간염")
-        for kind, stem in zip("abce", "甲乙丙戊", strict=True)
+        f"hepatitis {kind}": (
+            rf"hep(?:atitis)?_{kind}",
+            f"{stem}型?(?:病毒性)?肝炎? {kind}型肝炎 {kind}형간염",
+        )
+        for kind, stem in zip("abcde", "甲乙丙丁戊", strict=True)
     },
 }
 _OTHERS = (
@@ -72,6 +102,17 @@ def disease_in(text: str) -> str:
 def has_other_names(disease: str) -> bool:
     """Return whether `disease` is known under all its names, unlike a mere word such as "fever"."""
     return disease in _NAMES
+
+
+def are_same_disease(text: str, other: str) -> bool:
+    """Return whether the two texts name the same counts of one disease, as 流感 and "flu cases" do."""
+
+    def meaning(name: str) -> tuple[str, str, str]:
+        disease = disease_in(name)
+        rest = _words_for(disease).without(name) if has_other_names(disease) else name
+        return disease, qualifiers(rest), role_of(rest) or "cases"
+
+    return meaning(text) == meaning(other)
 
 
 def are_unrelated(text: str, other: str) -> bool:

@@ -14,6 +14,17 @@ _PERIODS = {
     "quarter": msgid("quarter"),
     "year": msgid("year"),
 }
+_TRENDS = {
+    "rising": msgid("Rising"),
+    "falling": msgid("Falling"),
+    "steady": msgid("Steady"),
+    "unclear": msgid("No clear trend"),
+}
+_OUTLOOKS = {
+    "rising": msgid("Likely higher"),
+    "falling": msgid("Likely lower"),
+    "unclear": msgid("No clear change"),
+}
 
 
 def period_word(now: Situation) -> str:
@@ -29,3 +40,13 @@ def unchecked_reason(now: Situation) -> str:
         n=FEWEST_PERIODS,
         period=period_word(now),
     )
+
+
+def trend_name(now: Situation) -> str:
+    """Return what the counts have been doing. A fall from an alert is called a return to normal."""
+    return tr("Back to normal") if now.check and now.check.back_to_normal else tr(_TRENDS[now.trend.name])
+
+
+def outlook_name(direction: str) -> str:
+    """Return a forecast's direction, in words that no observed trend has."""
+    return tr(_OUTLOOKS[direction])

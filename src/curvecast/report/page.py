@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from curvecast.core.notes import WHAT_WAS_READ, Note
 from curvecast.core.text.i18n import tr
@@ -13,6 +13,8 @@ _NOTES_SHOWN, _READINGS_SHOWN = 12, 3
 
 #: A Vega-Lite specification, as `drawing.charts` builds them.
 Spec: TypeAlias = dict[str, Any]
+#: What the colour of a table's cell says. "normal" is a return to normal.
+Tone: TypeAlias = Literal["alert", "threshold", "normal", "unchecked"]
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ class Table:
     """Cells that are already formatted. The first `text_columns` align left, the rest right.
 
     With an `order`, which holds a number for each cell, a reader can sort the rows. A page shows each
-    row's entry in `sparks` after its first cell.
+    row's entry in `sparks` after its first cell. `tones` colours the cells.
     """
 
     headers: Sequence[Text]
@@ -63,6 +65,7 @@ class Table:
     text_columns: int = 1
     order: Sequence[Sequence[float]] = ()
     sparks: Sequence[Spark] = ()
+    tones: Sequence[Sequence[Tone | None]] = ()
 
 
 @dataclass(frozen=True)
@@ -87,12 +90,16 @@ class Code:
 
 @dataclass(frozen=True)
 class Section:
-    """Blocks under a heading. A folded section shows its title and `aside`, and opens on a click."""
+    """Blocks under a heading. A folded section shows its title and `aside`, and opens on a click.
+
+    In a Word file, one that `starts_page` begins on a new page.
+    """
 
     title: str
     blocks: Sequence["Block"]
     folded: bool = False
     aside: str = ""
+    starts_page: bool = False
 
 
 #: A string is a paragraph.
@@ -104,7 +111,7 @@ class Page:
     """A report. It opens with the `answer` in plain words, then `facts` and `lead`; the terminal stops there.
 
     `notes` close the page, and the warnings among them are also flagged at its top. A `one_page` report
-    is printed smaller, to fit a single sheet.
+    is printed smaller, to fit a single sheet. One that `is_wide` uses more of the screen, for its tables.
     """
 
     title: str
@@ -115,6 +122,7 @@ class Page:
     sections: Sequence[Section] = ()
     notes: Sequence[Note] = ()
     one_page: bool = False
+    is_wide: bool = False
 
     @property
     def read(self) -> list[str]:

@@ -26,7 +26,7 @@ def test_the_total_is_shaped_like_a_region_and_stays_out_of_the_tables(board, di
 
 def test_it_opens_with_the_total_and_names_who_is_surging(board, districts):
     text = str(board)
-    assert text.splitlines()[3].startswith("Total of 4 regions: ")
+    assert text.split("\n\n")[1].startswith("Total of 4 regions: ")
     assert "largest increase first: =1+1" in text
     assert "Alerts (1 of 4 regions): =1+1." in text
     before, latest = districts.query("region == '=1+1'").new_cases.iloc[-2:]

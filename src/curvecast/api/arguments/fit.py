@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 from curvecast.api.arguments.checks import bounds, choice, clash, listed, number, pairs
 from curvecast.api.arguments.reading import open_input
-from curvecast.api.arguments.timings import checked_timings
+from curvecast.api.arguments.timings import timings_for
 from curvecast.api.options.declaration import only
 from curvecast.api.options.fitting import FittingOptions
 from curvecast.core.choices import Method, ObservationName, Transmission
@@ -31,9 +31,9 @@ def open_for_fitting(
             "{option} applies to compartmental models only. Leave it out, or choose one with {--model}.",
             option=option_name(next(iter(fitting))),
         )
-    timings = checked_timings(options)
-    settings = replace(_settings(fitting), timings=timings)
+    settings = _settings(fitting)
     opened = source if isinstance(source, Source) else open_input(source, options)
+    settings = replace(settings, timings=timings_for(opened, options))
     if model is None:
         return opened, settings
     columns = _covariate_columns(

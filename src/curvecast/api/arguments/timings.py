@@ -1,6 +1,7 @@
 """Check the options that give a disease's generation interval."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -14,8 +15,10 @@ from curvecast.core.delay import Delay
 from curvecast.core.errors import CurvecastError, bad_input
 from curvecast.core.text.formats import number
 from curvecast.core.text.messages import Text, msg, option_name, sentences
+from curvecast.data.disease_names import disease_in
 from curvecast.data.intervals.reader import Interval, listed_interval, read_interval
-from curvecast.nowcasting.diseases import find_disease
+from curvecast.data.source import Source
+from curvecast.nowcasting.diseases import Disease, find_disease
 from curvecast.nowcasting.timings import LONGEST, SHORTEST, Timings
 
 _OPTION = option_name("generation_interval")
@@ -29,6 +32,23 @@ def checked_timings(given: Mapping[str, Any]) -> Timings:
         return timings
     own = _interval(interval)
     return replace(own, published_latent=timings.published_latent)
+
+
+def disease_of(target: str) -> Disease | None:
+    """Return the disease that a file's measure names, if it has published timings.
+
+    COVID-19 is not taken from a name, as its timings depend on the variant.
+    """
+    named = disease_in(target)
+    with suppress(CurvecastError):
+        return None if named == "covid" else find_disease(named)
+    return None
+
+
+def timings_for(source: Source, given: Mapping[str, Any]) -> Timings:
+    """Return the timings asked for, or else those of the disease that the file names."""
+    named = disease_of(source.target)
+    return checked_timings({**given, "disease": given.get("disease") or (named and named.name)})
 
 
 def _interval(value: Any) -> Timings:

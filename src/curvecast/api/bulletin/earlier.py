@@ -35,14 +35,22 @@ class Earlier:
 
 def read_earlier(source: Any) -> Earlier:
     """Return the forecast in a folder, given that folder, a file in it, or the forecast's result."""
+    found = read_issued(source)
+    if len(found) != 1:
+        raise bad_input("{--previous} is a bulletin of {n} diseases. Give a forecast of one.", n=len(found))
+    return found[0]
+
+
+def read_issued(source: Any) -> list[Earlier]:
+    """Return the forecast of each disease in an earlier bulletin or forecast."""
     if hasattr(source, "summary"):
-        return _parse(source.summary)
+        return _each_disease(source.summary)
     folder = Path(source if isinstance(source, PathLike) else str(source))
     try:
         path = (folder.parent if folder.is_file() else folder) / "summary.json"
         summary = json.loads(path.read_bytes())
         if summary["version"] <= VERSION:
-            return _parse(summary)
+            return _each_disease(summary)
     except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
         raise bad_input(
             "{--previous} is “{value}”, which has no summary.json of a forecast. Give what an earlier "
@@ -65,9 +73,21 @@ def issued_before(earlier: Earlier, source: object, origin: date) -> Earlier:
     )
     for path in reversed(kept):
         with suppress(CurvecastError):
-            if (found := read_earlier(path)).origin < origin and found.target == earlier.target:
-                return found
+            for found in read_issued(path):
+                if found.origin < origin and found.target == earlier.target:
+                    return found
     return earlier
+
+
+def _each_disease(summary: Mapping[str, Any]) -> list[Earlier]:
+    if "diseases" not in summary:
+        return [_parse(summary)]
+    found = []
+    for disease in summary["diseases"]:
+        name = disease["disease"]
+        if regions := [each for each in summary["regions"] if each["disease"] == name and "periods" in each]:
+            found.append(_parse({**disease, "target": name, "regions": regions}))
+    return found
 
 
 def _parse(summary: Mapping[str, Any]) -> Earlier:

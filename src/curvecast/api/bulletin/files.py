@@ -1,24 +1,27 @@
-"""A forecast's Word and Excel files."""
+"""A forecast's or a bulletin's Word and Excel files."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from curvecast.api.saving import is_recorded
 from curvecast.core.errors import CurvecastWarning
 from curvecast.core.text.i18n import join, sentences, tr
-from curvecast.report.forecast.findings import Findings
-from curvecast.report.forecast.tables import sheets
-from curvecast.report.page import Chart, Page
+from curvecast.report.page import Chart, Page, Worksheet
 
 _OFFICE_FILES = ("report.xlsx", "report.docx")
 
 
-def office_files(page: Page, findings: Findings, formats: Sequence[str]) -> dict[str, bytes]:
-    """Return the Word and Excel files asked for, by name. They lack charts if those cannot be drawn."""
+def office_files(
+    page: Page, sheets: Callable[[], Sequence[Worksheet]], formats: Sequence[str], paper: Page | None = None
+) -> dict[str, bytes]:
+    """Return the Word and Excel files asked for, by name. They lack charts if those cannot be drawn.
+
+    `paper` is what the Word file holds, if that is not the whole `page`.
+    """
     if not formats:
         return {}
-    from curvecast.report.drawing.images import picture
+    from curvecast.report.drawing.images import picture, render_image
     from curvecast.report.drawing.renderer import DrawingError
 
     drawn: dict[str, bytes] = {}
@@ -28,7 +31,9 @@ def office_files(page: Page, findings: Findings, formats: Sequence[str]) -> dict
     def draw(chart: Chart) -> bytes | None:
         if chart.name not in drawn and not problems:
             try:
-                drawn[chart.name] = picture(page, charts[chart.name], "png")
+                drawn[chart.name] = (
+                    render_image(chart.spec, "png") if paper else picture(page, charts[chart.name], "png")
+                )
             except DrawingError as error:
                 problems.append(sentences(tr("The Word and Excel files have no charts."), error.message))
                 warnings.warn(problems[0], CurvecastWarning, stacklevel=2)
@@ -38,11 +43,11 @@ def office_files(page: Page, findings: Findings, formats: Sequence[str]) -> dict
     if "xlsx" in formats:
         from curvecast.report.formats.workbook import render_workbook
 
-        files["report.xlsx"] = render_workbook(page, sheets(findings), draw)
+        files["report.xlsx"] = render_workbook(page, sheets(), draw)
     if "docx" in formats:
         from curvecast.report.formats.document import render_document
 
-        files["report.docx"] = render_document(page, draw)
+        files["report.docx"] = render_document(paper or page, draw)
     return files
 
 

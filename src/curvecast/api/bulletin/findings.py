@@ -6,10 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from curvecast.api.bulletin.options import Bulletin
+from curvecast.api.bulletin.options import ReportChoices
 from curvecast.core.errors import CurvecastError
 from curvecast.core.forecast import Failure, Forecast
+from curvecast.core.series import Series
 from curvecast.core.steps import DAYS
+from curvecast.data.places.matching import RegionIndex
 from curvecast.data.source import Source
 from curvecast.ensemble.total import add_series, total_forecast, with_allowance
 from curvecast.evaluation.both_answers import adjusted_headline
@@ -32,10 +34,14 @@ def gather(
     forecasts: Sequence[Forecast],
     failures: Sequence[Failure],
     records: Mapping[str, TrackRecord],
-    timings: Timings,
-    bulletin: Bulletin,
+    timings: Timings | None,
+    bulletin: ReportChoices,
+    reported: Mapping[str, Series] | None = None,
 ) -> Findings:
-    """Return everything that the report says about each region's forecast, and about their total."""
+    """Return everything that the report says about each region's forecast, and about their total.
+
+    Without `timings` there is no Rt. `reported` stands in for the source's counts as reported.
+    """
     complete = source.reported() if source.reading.until else {}
     issued = dict(bulletin.earlier.regions) if bulletin.earlier else {}
     records, every = dict(records), list(forecasts)
@@ -50,18 +56,20 @@ def gather(
         issued.pop(total.region, None)
         if bulletin.earlier and bulletin.earlier.overall and bulletin.earlier.parts == set(parts):
             issued[total.region] = bulletin.earlier.overall
-    reported = source.reported(source.reading.until)
+    reported = dict(reported or source.reported(source.reading.until))
     if total:
         reported[total.region] = add_series(total.region, [reported[part] for part in parts])
     now = situations(
         {each.region: reported[each.region].until(each.origin) for each in every},
         {each.region: each.allowance.present for each in every if each.allowance},
     )
-    rts = _rts(every, timings)
+    rts = _rts(every, timings) if timings else {}
+    index = RegionIndex(source.regions if bulletin.thresholds.file else ())
 
     def findings(forecast: Forecast) -> RegionFindings:
         name = forecast.region
         earlier = issued.get(name)
+        levels = bulletin.thresholds.of(forecast.history, index, is_total=forecast is total)
         headline, both = adjusted_headline(forecast, complete.get(name))
         return RegionFindings(
             forecast,
@@ -70,7 +78,7 @@ def gather(
             records[name],
             rts.get(name),
             now[name],
-            tuple(threshold(forecast, value) for value in bulletin.thresholds),
+            tuple(threshold(forecast, value) for value in levels),
             revisit(earlier, forecast, records[name].happened) if earlier else None,
             bulletin.unit,
             both=both,
@@ -111,7 +119,7 @@ def _rts(forecasts: Sequence[Forecast], timings: Timings) -> dict[str, Rt]:
     return {region: rt for region, rt in found.items() if rt.estimates}
 
 
-def _map(bulletin: Bulletin, regions: Sequence[str]) -> Map | None:
+def _map(bulletin: ReportChoices, regions: Sequence[str]) -> Map | None:
     """Return the map for `regions`, if any. Unless the user asked for one, it needs four regions."""
     return (
         find_map(str(bulletin.map), regions) if len(regions) > (3 if bulletin.map == "auto" else 1) else None

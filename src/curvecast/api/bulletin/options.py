@@ -1,35 +1,34 @@
 """Check the options that shape a forecast's report, and not its numbers."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
-from curvecast.api.arguments.checks import choice, comma_listed, listed, number
+from curvecast.api.arguments.checks import choice, comma_listed
 from curvecast.api.bulletin.earlier import Earlier, read_earlier
+from curvecast.api.bulletin.thresholds import Thresholds, checked_thresholds
 from curvecast.api.options.declaration import only
 from curvecast.api.options.forecasting import ReportOptions
-from curvecast.core.errors import bad_input
 from curvecast.core.text.messages import option_name
 
 
 @dataclass(frozen=True)
-class Bulletin:
+class ReportChoices:
     """The checked options of a forecast's report. `earlier` is the forecast to compare with."""
 
-    thresholds: tuple[float, ...]
+    thresholds: Thresholds
     title: str
     unit: str
     map: str | PathLike[str]
     earlier: Earlier | None
 
 
-def checked_bulletin(options: Mapping[str, Any]) -> Bulletin:
+def checked_choices(options: Mapping[str, Any]) -> ReportChoices:
     own = only(options, ReportOptions)
     checked_formats(own.get("format"))
-    return Bulletin(
-        tuple(sorted(set(map(_threshold, listed(own.get("threshold")))))),
+    return ReportChoices(
+        checked_thresholds(own.get("threshold")),
         " ".join(str(own.get("title", "")).split()),
         " ".join(str(own.get("unit", "")).split()),
         str(own.get("map", "auto")),
@@ -44,9 +43,3 @@ def checked_formats(value: object) -> tuple[str, ...]:
         for name in comma_listed(value)
     ]
     return tuple(name for name in ("xlsx", "docx") if name in names)
-
-
-def _threshold(value: Any) -> float:
-    if not 0 < (level := number(value, option_name("threshold"))) < math.inf:
-        raise bad_input("{--threshold} is “{value}”; give a number above 0.", value=value)
-    return level

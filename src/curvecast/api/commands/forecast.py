@@ -15,7 +15,7 @@ from curvecast.api.arguments.forecast import make_request
 from curvecast.api.bulletin.earlier import check_comparable, issued_before
 from curvecast.api.bulletin.files import office_files, warn_of_stale_files
 from curvecast.api.bulletin.findings import gather
-from curvecast.api.bulletin.options import checked_bulletin, checked_formats
+from curvecast.api.bulletin.options import checked_choices, checked_formats
 from curvecast.api.hub_files import forecast_files, hub_lengths, plan_export
 from curvecast.api.options.declaration import Names, Table
 from curvecast.api.options.forecasting import ForecastOptions
@@ -39,7 +39,7 @@ from curvecast.report.forecast.cautions import cautions, failure_note
 from curvecast.report.forecast.findings import Findings
 from curvecast.report.forecast.page import forecast_page
 from curvecast.report.forecast.summary import summary_json
-from curvecast.report.forecast.tables import periods_table
+from curvecast.report.forecast.tables import periods_table, sheets
 from curvecast.report.page import Page
 
 
@@ -85,7 +85,9 @@ class ForecastResult(Result):
                 **{name: value for name, value in asked.items() if value is not None},
             }
             formats = checked_formats(settings.get("format"))
-            files = self._files(settings.get("charts")) | office_files(self._page, self._findings, formats)
+            files = self._files(settings.get("charts")) | office_files(
+                self._page, lambda: sheets(self._findings), formats
+            )
             files["settings.toml"] = settings_toml(settings).encode()
             written = self._write(Path(folder), files, self._hub.withdrawn)
             warn_of_stale_files(Path(folder))
@@ -133,7 +135,7 @@ def forecast(source: Table | None = None, /, **options: Unpack[ForecastOptions])
         1  Texas        2 2024-12-28
     """
     assert source is not None
-    bulletin, model = checked_bulletin(options), find_model(options["model"])
+    bulletin, model = checked_choices(options), find_model(options["model"])
     opened, fitting = open_for_fitting(source, model.compartments(), options)
     forecaster = model.forecaster(fitting)
     data = opened.dataset(until=opened.reading.until)
@@ -154,8 +156,9 @@ def forecast(source: Table | None = None, /, **options: Unpack[ForecastOptions])
     quick = (model.hindcaster, flat_hindcasts) if model.hindcaster and not is_replaced else None
     records = track_record(opened, data, forecaster, get_forecaster(BASELINE), request, quick)
     findings = gather(opened, forecasts, failures, records, fitting.timings or Timings(), bulletin)
+    unused = bulletin.thresholds.unused(opened.targets, opened.regions)
     return ForecastResult(
-        notes=(*files.notes, *mismatches, *_notes(data, findings)),
+        notes=(*files.notes, *mismatches, *unused, *_notes(data, findings)),
         _findings=findings,
         _seed=request.seed,
         _hub=files,

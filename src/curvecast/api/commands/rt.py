@@ -10,7 +10,7 @@ import pandas as pd
 from curvecast.api.arguments.checks import checked_seed
 from curvecast.api.arguments.delay import checked_delay
 from curvecast.api.arguments.reading import open_input
-from curvecast.api.arguments.timings import checked_timings
+from curvecast.api.arguments.timings import timings_for
 from curvecast.api.options.declaration import Table
 from curvecast.api.options.forecasting import RtOptions
 from curvecast.api.public import public
@@ -73,9 +73,9 @@ def rt(source: Table, /, **options: Unpack[RtOptions]) -> RtResult:
         True
     """
     window, imported = options.get("window"), options.get("imported")
-    timings = checked_timings(options)
     given_lag = checked_delay(options["delay"]) if "delay" in options else None
     opened = open_input(source, options)
+    timings = timings_for(opened, options)
     data = opened.dataset(until=opened.reading.until)
     step = data.series[0].step
     days = None if window is None else int(parse_length(window, option_name("window"), step) * DAYS[step])

@@ -16,7 +16,7 @@ from curvecast.api.options.declaration import (
 )
 from curvecast.api.options.fitting import AnyModel, FitAndReadOptions, Jobs, Scheduler, Seed, TimingOptions
 from curvecast.api.options.natural_history import AnyDelay
-from curvecast.api.options.reading import ReadingOptions
+from curvecast.api.options.reading import CountOptions, ReadingOptions
 from curvecast.core.text.messages import msgid
 
 if TYPE_CHECKING:
@@ -24,19 +24,24 @@ if TYPE_CHECKING:
     from curvecast.forecasters.user_function import Forecaster
 
 AnyForecaster: TypeAlias = Union[AnyModel, "Forecaster"]
+Horizon: TypeAlias = Annotated[
+    Length | None,
+    Option(
+        COMMON,
+        "How far ahead, such as 28d, 4w or a number of steps. The default is four weeks.",
+        label=msgid("How far ahead"),
+    ),
+]
+SavedSettings: TypeAlias = Annotated[
+    FilePath | None,
+    Option(BULLETIN, "The settings.toml of an earlier run, which supplies whatever you leave out."),
+]
 
 
 class ForecastingOptions(FitAndReadOptions, total=False):
     """The options that `forecast` and `backtest` share."""
 
-    horizon: Annotated[
-        Length | None,
-        Option(
-            COMMON,
-            "How far ahead, such as 28d, 4w or a number of steps. The default is four weeks.",
-            label=msgid("How far ahead"),
-        ),
-    ]
+    horizon: Horizon
     step: Annotated[
         Literal["day", "week"] | None,
         Option(
@@ -63,14 +68,16 @@ class ForecastingOptions(FitAndReadOptions, total=False):
     scheduler: Scheduler
 
 
-class ReportOptions(TypedDict, total=False):
-    """The options that shape a forecast's report, and not its numbers."""
+class OfficeOptions(TypedDict, total=False):
+    """The options that shape a forecast's or a bulletin's report, and not its numbers."""
 
     threshold: Annotated[
-        float | Sequence[float] | None,
+        float | Sequence[float] | FilePath | None,
         Option(
             BULLETIN,
-            "A level, such as the beds available, to give the chance of reaching.",
+            "A level, such as the beds available, to give the chance of reaching; or a file of levels by "
+            "region and disease, as counts or per 100,000.",
+            flag_type=list[float | str],
             label=msgid("Level to watch"),
         ),
     ]
@@ -81,14 +88,6 @@ class ReportOptions(TypedDict, total=False):
             BULLETIN,
             "What the report calls its numbers, such as beds or %.",
             label=msgid("Unit of the counts"),
-        ),
-    ]
-    map: Annotated[
-        FilePath | None,
-        Option(
-            BULLETIN,
-            "world, china, a GeoJSON file or none. The default is the one that fits.",
-            label=msgid("Map boundaries"),
         ),
     ]
     format: Annotated[Names | None, Option(BULLETIN, "Also save the report as xlsx, docx or xlsx,docx.")]
@@ -103,6 +102,43 @@ class ReportOptions(TypedDict, total=False):
     ]
 
 
+class ReportOptions(OfficeOptions, total=False):
+    """The options that shape a forecast's report."""
+
+    map: Annotated[
+        FilePath | None,
+        Option(
+            BULLETIN,
+            "world, china, a GeoJSON file or none. The default is the one that fits.",
+            label=msgid("Map boundaries"),
+        ),
+    ]
+
+
+class BulletinOptions(CountOptions, OfficeOptions, total=False):
+    """The options of `bulletin`."""
+
+    target: Annotated[
+        Names | None,
+        Option(
+            COMMON, "A disease to cover. The default is every disease in the file.", label=msgid("Diseases")
+        ),
+    ]
+    horizon: Horizon
+    appendix: Annotated[
+        bool,
+        Option(
+            BULLETIN,
+            "Add each disease's charts and tables, and the notes, to the Word file.",
+            default=False,
+            label=msgid("Add an appendix to the Word file"),
+        ),
+    ]
+    settings: SavedSettings
+    seed: Seed
+    jobs: Jobs
+
+
 class ForecastOptions(ForecastingOptions, ReportOptions, total=False):
     """The options of `forecast`."""
 
@@ -115,13 +151,7 @@ class ForecastOptions(ForecastingOptions, ReportOptions, total=False):
             default="ensemble",
         ),
     ]
-    settings: Annotated[
-        FilePath | None,
-        Option(
-            BULLETIN,
-            "The settings.toml of an earlier run, which supplies whatever you leave out.",
-        ),
-    ]
+    settings: SavedSettings
 
 
 class BacktestOptions(ForecastingOptions, total=False):

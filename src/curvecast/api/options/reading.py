@@ -110,17 +110,9 @@ class FileOptions(TableOptions, total=False):
     ]
 
 
-class ReadingOptions(FileOptions, total=False):
-    """The options for reading a table of counts."""
+class CountOptions(FileOptions, total=False):
+    """The options for reading counts, whichever of a file's measures they are."""
 
-    target: Annotated[
-        str | None,
-        Option(
-            COMMON,
-            "The column, measure or disease to use. A+B adds two.",
-            label=msgid("Column of counts"),
-        ),
-    ]
     population: Annotated[
         float | Table | Mapping[str, float] | None,
         Option(
@@ -178,4 +170,17 @@ class ReadingOptions(FileOptions, total=False):
     backlog_from: Annotated[
         Day | None,
         Option(REPAIRS, "The first day to spread them over. The default is the file's first."),
+    ]
+
+
+class ReadingOptions(CountOptions, total=False):
+    """The options for reading one measure from a table of counts."""
+
+    target: Annotated[
+        str | None,
+        Option(
+            COMMON,
+            "The column, measure or disease to use. A+B adds two.",
+            label=msgid("Column of counts"),
+        ),
     ]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -10,16 +11,17 @@ from pathlib import Path as FilePath
 import numpy as np
 
 from curvecast.core.arrays import Floats
-from curvecast.core.errors import bad_input
+from curvecast.core.errors import CurvecastError, bad_input
 from curvecast.data import vocabulary as words
 from curvecast.data.cells.numbers import is_number, parse_numbers
-from curvecast.data.files.load import load
+from curvecast.data.files.grid import Grid
+from curvecast.data.files.load import LoadedFile, load
 from curvecast.data.layout.entries import Path
 from curvecast.data.layout.fields import Field, long_sheet
 from curvecast.data.layout.header import Content
 from curvecast.data.layout.measures import Measure
 from curvecast.data.measures.counts import Counts
-from curvecast.data.options import Input, Population
+from curvecast.data.options import Population
 from curvecast.data.places.matching import RegionIndex
 from curvecast.data.places.totals import Region
 from curvecast.data.proposals.frames import find_table
@@ -44,9 +46,14 @@ class PopulationTable:
         return RegionIndex(self.sizes)
 
 
-def given_population(given: Population | None, measure: Measure) -> float | PopulationTable | None:
-    """Return what --population gives; None if it is absent, or names the file's own column."""
+def given_population(
+    given: Population | None, measure: Measure, document: LoadedFile
+) -> float | PopulationTable | None:
+    """Return what --population gives, or else the workbook's own sheet; None for the file's own column."""
     column = measure.parts[0].populations
+    if given is None and not column and population_sheet(document):
+        with suppress(CurvecastError):
+            return _read_table(document)
     names_column = column and isinstance(given, str) and words.plain(given) == words.plain(column.name)
     if given is None or names_column:
         return None
@@ -56,7 +63,13 @@ def given_population(given: Population | None, measure: Measure) -> float | Popu
         return _checked(parse_numbers(np.array([given.strip()], dtype=object)).values[0], given)
     if isinstance(given, Real | float | int):
         return _checked(given)
-    return _read_table(given)
+    return _read_table(load(given))
+
+
+def population_sheet(document: LoadedFile) -> Grid | None:
+    """Return the one sheet, among several, whose name says that it holds populations."""
+    found = [grid for grid in document.grids if words.POPULATION.within(grid.sheet)]
+    return found[0] if len(found) == 1 < len(document.grids) else None
 
 
 def assign_populations(
@@ -100,9 +113,8 @@ def _checked(size: object, written: str | None = None) -> float:
     )
 
 
-def _read_table(source: Input) -> PopulationTable:
-    document = load(source)
-    grid = max(document.grids, key=lambda grid: grid.codes.size)
+def _read_table(document: LoadedFile) -> PopulationTable:
+    grid = population_sheet(document) or max(document.grids, key=lambda grid: grid.codes.size)
     sheet = long_sheet(find_table(grid, document.name))
     numeric = [field for field in sheet.fields if field.content == Content.NUMBER]
     named = [f for f in numeric if words.POPULATION.within(f.name) and not words.NOT_A_COUNT.within(f.name)]

@@ -63,7 +63,7 @@ def board_words(regions: Sequence[RegionFindings]) -> list[str]:
     if rising:
         names = some_of([region_name(each) for each in rising])
         said = sentences(said, tr("Rising, largest increase first: {names}.", names=names))
-    reaching = [_reaching(regions, place) for place in range(len(regions[0].thresholds))]
+    reaching = [_reaching(regions, place) for place in _threshold_places(regions)]
     return [said, *flagged_words(by_urgency(regions)), *reaching]
 
 
@@ -128,7 +128,7 @@ def board_columns(regions: Sequence[RegionFindings]) -> list[BoardColumn]:
             lambda each: between(each.forecast.history, each.headline.periods[0].value),
             "range",
         ),
-        *(_threshold_column(first, place) for place in range(len(first.thresholds))),
+        *(_threshold_column(first, place) for place in _threshold_places(regions)),
         BoardColumn(tr("Past error"), _past_error, lambda each: two_decimals(_past_error(each))),
     ]
     return [column for column in columns if any(math.isfinite(column.value(each)) for each in regions)]
@@ -143,24 +143,34 @@ def board_map(regions: Sequence[RegionFindings], found: Map) -> Chart:
     return map_chart("map", found, values, tr("{name} per 100,000 people", name=title) if per_head else title)
 
 
-def _reaching(regions: Sequence[RegionFindings], place: int) -> str:
-    level = words.threshold_level(regions[0], regions[0].thresholds[place])
-    ranked = sorted(regions, key=lambda each: -each.thresholds[place].chance)
-    named = [
-        bracketed(region_name(each), chance(each.thresholds[place].chance))
-        for each in ranked
-        if each.thresholds[place].chance >= 0.05
-    ]
+def _threshold_places(regions: Sequence[RegionFindings]) -> Sequence[int | None]:
+    """Return the place of each threshold that all regions share, or one None if each has its own."""
+    levels = {tuple(level.value for level in each.thresholds) for each in regions}
+    return range(len(regions[0].thresholds)) if len(levels) == 1 else [None]
+
+
+def _chance_of(found: RegionFindings, place: int | None) -> float:
+    return found.thresholds[place or 0].chance if found.thresholds else math.nan
+
+
+def _reaching(regions: Sequence[RegionFindings], place: int | None) -> str:
+    first = regions[0]
+    level = tr("its threshold") if place is None else words.threshold_level(first, first.thresholds[place])
+    likely = [each for each in regions if _chance_of(each, place) >= 0.05]
+    likely.sort(key=lambda each: -_chance_of(each, place))
+    named = [bracketed(region_name(each), chance(_chance_of(each, place))) for each in likely]
     if not named:
         return tr("No single region has as much as a 5% chance of reaching {level}.", level=level)
     return tr("Most likely to reach {level}: {names}.", level=level, names=some_of(named))
 
 
-def _threshold_column(first: RegionFindings, place: int) -> BoardColumn:
+def _threshold_column(first: RegionFindings, place: int | None) -> BoardColumn:
     return BoardColumn(
-        words.threshold_name(first, first.thresholds[place]),
-        lambda each: each.thresholds[place].chance,
-        lambda each: chance(each.thresholds[place].chance),
+        tr("Chance of reaching its threshold")
+        if place is None
+        else words.threshold_name(first, first.thresholds[place]),
+        lambda each: _chance_of(each, place),
+        lambda each: chance(_chance_of(each, place)) if each.thresholds else MISSING,
         "chance",
     )
 

@@ -1,7 +1,7 @@
 """A forecast's findings for programs to read: `summary.json`."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import is_dataclass
 from datetime import date
 from typing import Any
@@ -18,7 +18,9 @@ _MOST_INDENTED = 300
 
 def summary_json(findings: Findings, notes: Sequence[Note], seed: int) -> str:
     forecast, total = findings.regions[0].forecast, findings.overall
-    overall = {"overall": total and {**_region(total), "parts": total.parts}} if findings.is_board else {}
+    overall = (
+        {"overall": total and {**region_summary(total), "parts": total.parts}} if findings.is_board else {}
+    )
     summary = {
         "version": VERSION,
         "target": forecast.history.target,
@@ -30,16 +32,21 @@ def summary_json(findings: Findings, notes: Sequence[Note], seed: int) -> str:
         "title": findings.title or None,
         "unit": findings.regions[0].unit or None,
         **overall,
-        "regions": [_region(each) for each in findings.regions],
+        "regions": [region_summary(each) for each in findings.regions],
         "failures": findings.failures,
         "notes": notes,
     }
+    return as_json(summary, len(findings.regions))
+
+
+def as_json(summary: Mapping[str, Any], regions: int) -> str:
+    """Return the text of a `summary` of so many `regions`, with numbers rounded and NaN as null."""
     rounded = json.loads(
         json.dumps(summary, default=_plain),
         parse_float=lambda text: float(f"{float(text):.10g}"),
         parse_constant=lambda _: None,
     )
-    indent = 1 if len(findings.regions) <= _MOST_INDENTED else None
+    indent = 1 if regions <= _MOST_INDENTED else None
     return json.dumps(rounded, ensure_ascii=False, indent=indent, allow_nan=False) + "\n"
 
 
@@ -50,7 +57,7 @@ def _plain(value: object) -> object:
     return value.isoformat() if isinstance(value, date) else encode(value)
 
 
-def _region(found: RegionFindings) -> dict[str, Any]:
+def region_summary(found: RegionFindings) -> dict[str, Any]:
     forecast = found.forecast
     return {
         "region": forecast.region,

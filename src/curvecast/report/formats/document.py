@@ -20,6 +20,7 @@ _MOST_ROWS, _MOST_CHARTS = 120, 40
 #: In centimetres: the width of the text, a cell's margins, and a letter's width for each point of its size.
 _TEXT_WIDTH, _CELL_MARGINS, _LETTER = 17, 0.4, 0.019
 _INK, _SOFT = RGBColor(0x1F, 0x29, 0x33), RGBColor(0x56, 0x62, 0x70)
+_FILLS = {"alert": "F8C9BE", "threshold": "FDE6AE", "normal": "DCF1E7", "unchecked": "ECEFF2"}
 _SIZES = {
     "Normal": 10.5,
     "Title": 20,
@@ -81,7 +82,8 @@ class _DocumentWriter:
                 case Section(folded=True) if not self._unfold:
                     left_out += 1
                 case Section():
-                    self.paragraph(block.title, f"Heading {min(depth, 3)}")
+                    heading = self.paragraph(block.title, f"Heading {min(depth, 3)}")
+                    heading.paragraph_format.page_break_before = block.starts_page or None
                     self.blocks(block.blocks, depth + 1)
         self._more(left_out)
 
@@ -106,6 +108,10 @@ class _DocumentWriter:
                 run.font.size, run.bold = size, number == 0
                 paragraph.paragraph_format.space_after = Pt(1)
                 paragraph.paragraph_format.keep_with_next = number < min(len(rows) - 1, 5)
+                if number and table.tones and (tone := table.tones[number - 1][place]):
+                    shade = {qn("w:val"): "clear", qn("w:color"): "auto", qn("w:fill"): _FILLS[tone]}
+                    cell._tc.get_or_add_tcPr().append(OxmlElement("w:shd", shade))
+                    run.bold = tone in ("alert", "threshold")
                 if place >= table.text_columns:
                     paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
         grid.rows[0]._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))

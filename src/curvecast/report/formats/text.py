@@ -49,6 +49,8 @@ def _table(table: Table) -> str:
     lines = [_row(row, widths, table.text_columns) for row in rows]
     if len(table.rows) > _MOST_ROWS:
         lines.append(tr("… and {n} more", n=len(table.rows) - _MOST_ROWS))
+    if table.tones:  # Its caption is the key to the signs that stand for the colours.
+        lines.append(str(table.caption))
     return "\n".join(lines)
 
 

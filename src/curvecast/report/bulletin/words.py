@@ -1,0 +1,240 @@
+"""A bulletin's title and sentences. What was observed is "now", and what is forecast is "next"."""
+
+import math
+from collections.abc import Sequence
+from datetime import timedelta
+
+from epiweeks import Week
+
+from curvecast.core.regions import EVERYWHERE
+from curvecast.core.text.formats import MISSING, cases, number, with_unit
+from curvecast.core.text.i18n import chance, day, join, sentences, span, step_name, tr, trn
+from curvecast.core.text.messages import msgid
+from curvecast.evaluation.alerts import FALSE_ALERTS
+from curvecast.evaluation.trends import TrendName
+from curvecast.report.alerts import NO_EARLIER_YEAR, period_word, unchecked_reason
+from curvecast.report.bulletin.findings import BulletinFindings, GridCell
+from curvecast.report.forecast.amounts import change
+from curvecast.report.names import measure_name, place_name
+from curvecast.report.wording import amount, between, bracketed, labelled
+
+#: The systems that number weeks, by the weekday on which a week ends.
+_WEEK_SYSTEMS = {6: "iso", 5: "cdc"}
+#: A sentence names at most this many of any one kind.
+_MOST_NAMED = 4
+#: The forecast's direction is left unsaid if it starts from a count this far from the one that is shown.
+_SAME_START = 0.1
+_NOW: dict[TrendName, str] = {
+    "rising": msgid("{names} rising"),
+    "falling": msgid("{names} falling"),
+    "steady": msgid("{names} steady"),
+    "unclear": msgid("no clear trend in {names}"),
+}
+_NEXT = {
+    "rising": msgid("{names} likely higher"),
+    "falling": msgid("{names} likely lower"),
+    "unclear": msgid("no clear change in {names}"),
+}
+
+
+def title(found: BulletinFindings) -> str:
+    only = measure_name(found.diseases[0].name) if len(found.diseases) == 1 else ""
+    name = tr("Surveillance bulletin on {disease}", disease=only) if only else tr("Surveillance bulletin")
+    return labelled(found.title or name, _period(found))
+
+
+def subtitle(found: BulletinFindings) -> str:
+    """Return the dates covered, the diseases, the file, and for a line list the date that is counted."""
+    dates = span(day(found.end - timedelta(6)), day(found.end)) if found.step == "week" else ""
+    columns = dict.fromkeys(each.dated_by for each in found.diseases if each.dated_by)
+    dated = tr("Cases are counted by “{column}”", column=join(columns)) if columns else ""
+    diseases = _few([measure_name(each.name) for each in found.diseases], 5)
+    return " · ".join(filter(None, [dates, diseases if found.title else "", found.file, dated]))
+
+
+def _period(found: BulletinFindings) -> str:
+    if found.step != "week":
+        return step_name(found.end, found.step)
+    if system := _WEEK_SYSTEMS.get(found.end.weekday()):
+        week = Week.fromdate(found.end, system)
+        return tr("week {week} of {year}", week=week.week, year=str(week.year))
+    return tr("the 7 days to {date}", date=day(found.end))
+
+
+def region_label(cell: GridCell) -> str:
+    return tr("Total") if cell.is_total or cell.region == EVERYWHERE else place_name(cell.region)
+
+
+def cell_name(cell: GridCell, found: BulletinFindings) -> str:
+    """Return a cell's disease and region, or its disease alone if it stands for the whole of it."""
+    disease = measure_name(cell.disease)
+    return (
+        disease
+        if cell in found.wholes
+        else tr("{disease} in {region}", disease=disease, region=region_label(cell))
+    )
+
+
+def figure_of(cell: GridCell, value: float) -> str:
+    """Format an observed value in the units of `cell`."""
+    return amount(cell.now.counts, value, exact=True) if math.isfinite(value) else MISSING
+
+
+def expected_of(cell: GridCell) -> str:
+    """Format the expected value: to a whole number from 10 up, and else to one decimal."""
+    value = cell.now.check.expected if cell.now.check else math.nan
+    if cell.now.counts.is_rate or math.isnan(value):
+        return number(value)
+    return figure_of(cell, round(value, 0 if value >= 10 else 1))
+
+
+def forecast_of(cell: GridCell) -> str:
+    """Format the forecast for the next period, with its 95% range."""
+    if cell.ahead is None:
+        return MISSING
+    value = cell.ahead.headline.periods[0].value
+    return bracketed(amount(cell.now.counts, value.median), between(cell.now.counts, value))
+
+
+def next_direction(cell: GridCell) -> str | None:
+    """Return the forecast's direction, unless a repair makes it start from another count than that shown."""
+    if cell.ahead and math.isclose(
+        cell.ahead.headline.recent, cell.now.latest, rel_tol=_SAME_START, abs_tol=1
+    ):
+        return cell.ahead.headline.direction
+    return None
+
+
+def outbreak_caveat(cells: Sequence[GridCell]) -> str:
+    """Return the warning that goes beside the forecast of any cell with an alert."""
+    is_needed = any(cell.ahead and cell.now.is_alert for cell in cells)
+    return tr("After an alert, the forecast is often too low if the outbreak goes on.") if is_needed else ""
+
+
+def headline(found: BulletinFindings) -> str:
+    """Return the one sentence that a bulletin opens with."""
+    totals = [each.total for each in found.diseases if each.total and each.total.now.is_alert]
+    alerts = found.alerts or sorted(totals, key=lambda cell: cell.urgency)
+    if not found.checked:
+        return unchecked_reason(found.cells[0].now)
+    if not alerts:
+        said = tr("No alerts: nothing is unusually high in the {n} series checked.", n=f"{found.checked:,}")
+        return sentences(said, _unchecked(found))
+    first = alerts[0]
+    seen = figure_of(first, first.now.latest)
+    if found.unit or not first.now.counts.is_level:
+        seen = str(with_unit(seen, found.unit) if found.unit else cases(seen))
+    values = {
+        "name": cell_name(first, found),
+        "seen": tr("an estimated {count}", count=seen) if first.now.is_estimate else seen,
+        "expected": expected_of(first),
+    }
+    if not found.alerts:
+        return tr(
+            "No single region raises an alert, but the total for {name} does, at {seen} against about "
+            "{expected} expected.",
+            **values,
+        )
+    if len(alerts) == 1:
+        return tr("One alert: {name}, at {seen} against about {expected} expected.", **values)
+    return tr(
+        "{n} alerts, led by {name}, at {seen} against about {expected} expected.", n=len(alerts), **values
+    )
+
+
+def reliability(found: BulletinFindings) -> str:
+    """Return what an alert means, how many to expect by chance, and what could not be checked."""
+    checks = [cell.now.check for cell in found.cells if cell.now.check]
+    meaning = tr(
+        "An alert is a count above the limit that 99 in 100 ordinary counts stay within. With {n} series "
+        "checked, expect about {false} false alerts a {period}.",
+        n=f"{len(checks):,}",
+        false=number(FALSE_ALERTS * len(checks), 2),
+        period=period_word(found.cells[0].now),
+    )
+    short = sum(not check.years for check in checks)
+    caveat = tr(NO_EARLIER_YEAR)
+    if short < len(checks):
+        caveat = labelled(tr("{n} of the series", n=short), caveat)
+    return sentences(meaning if checks else "", caveat if short else "", _unchecked(found))
+
+
+def _unchecked(found: BulletinFindings) -> str:
+    n = len(found.cells) - found.checked
+    return sentences(
+        trn("{n} series could not be checked.", "{n} series could not be checked.", n) if n else "",
+        tr("Could not be read: {names}.", names=_few(found.unread, _MOST_NAMED)) if found.unread else "",
+    )
+
+
+def three_sentences(found: BulletinFindings) -> list[str]:
+    """Return what the counts have been doing, how they stand against thresholds or last year, and what is
+    forecast.
+    """
+    cells = [cell for each in found.diseases for cell in ([each.whole] if each.whole else each.cells)]
+    now = _grouped(
+        found,
+        {
+            text: [c for c in cells if c.now.trend.name == name and not c.is_back_to_normal]
+            for name, text in _NOW.items()
+        },
+    )
+    coming = _grouped(
+        found, {text: [c for c in cells if next_direction(c) == name] for name, text in _NEXT.items()}
+    )
+    back = [cell_name(cell, found) for cell in found.cells if cell.is_back_to_normal]
+    clauses = [*now, *([tr("{names} back to normal", names=_few(back, _MOST_NAMED))] if back else [])]
+    period = period_word(cells[0].now)
+    said = [
+        tr("Now, as observed: {clauses}.", clauses=_clauses(clauses)),
+        _thresholds(found) or _last_year(found, cells),
+        tr("Next {period}, as forecast: {clauses}.", period=period, clauses=_clauses(coming))
+        if coming
+        else "",
+    ]
+    return list(filter(None, said))
+
+
+def _grouped(found: BulletinFindings, groups: dict[str, list[GridCell]]) -> list[str]:
+    return [tr(text, names=_names(found, cells)) for text, cells in groups.items() if cells]
+
+
+def _names(found: BulletinFindings, cells: Sequence[GridCell]) -> str:
+    return _few([cell_name(cell, found) for cell in cells], _MOST_NAMED)
+
+
+def _few(names: Sequence[str], most: int) -> str:
+    """Join the first `most` names, and say how many more there are."""
+    if len(names) <= most + 1:
+        return join(names)
+    return tr("{names} and {n} others", names=join(names[:most]), n=len(names) - most)
+
+
+def _clauses(clauses: Sequence[str]) -> str:
+    first, *rest = clauses
+    return tr("{first}; {rest}", first=first, rest=_clauses(rest)) if rest else first
+
+
+def _last_year(found: BulletinFindings, cells: Sequence[GridCell]) -> str:
+    known = [cell for cell in cells if cell.now.last_year > 0 and math.isfinite(cell.now.latest)]
+    known.sort(key=lambda cell: -abs(cell.now.latest - cell.now.last_year))
+    changes = [f"{cell_name(cell, found)} {change(cell.now.latest, cell.now.last_year)}" for cell in known]
+    if not changes:
+        return ""
+    return tr("Against the same time last year: {changes}.", changes=_few(changes, 5))
+
+
+def _thresholds(found: BulletinFindings) -> str:
+    watched = [cell for each in found.diseases for cell in each.with_total if cell.thresholds]
+    reached = [cell for cell in watched if cell.reached]
+    if reached:
+        return tr("At or above the threshold set: {names}.", names=_names(found, reached))
+    chances = {cell: cell.ahead.thresholds[0].chance for cell in watched if cell.ahead}
+    if not chances:
+        return ""
+    nearest = max(chances, key=chances.__getitem__)
+    return tr(
+        "No threshold has been reached; the likeliest within the forecast is that for {name} ({chance}).",
+        name=cell_name(nearest, found),
+        chance=chance(chances[nearest]),
+    )

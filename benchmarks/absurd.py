@@ -26,8 +26,8 @@ TENFOLD = 10
 #: A correction is much worse where it multiplies the medians' error by this factor more.
 MUCH_WORSE = 2
 BANDS = (0, 0.1, 0.3, 0.5, 0.7, 0.9, 1)
-#: A band of chances is judged if it has this many.
-ENOUGH = 100
+#: A band of chances is judged if it has this many, and may be this far from the share that came true.
+ENOUGH, MOST_OUT = 100, 0.07
 ANSWER = ["case", "command", "region"]
 
 
@@ -81,7 +81,7 @@ def report(table, most):
     bands = reliability(table)
     print(f"\n{tally(table).to_string()}\n\nChances of reaching a threshold\n{bands.round(3).to_string()}")
     judged = bands.query("data == 'real' and chances >= @ENOUGH")
-    return not any(map(len, by_check.values())) and (judged.said - judged.happened).abs().le(0.07).all()
+    return not any(map(len, by_check.values())) and (judged.said - judged.happened).abs().le(MOST_OUT).all()
 
 
 def compare(table, earlier):

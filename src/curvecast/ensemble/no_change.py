@@ -42,7 +42,7 @@ class _Contest:
 
 #: The latest value often wins for a few weeks around a peak and then loses, so it needs a longer lead. One
 #: outbreak shows that a series is not steady, so that loss counts for much and is remembered for long.
-_LATEST, _STEADY = _Contest(0.95, (-2, 2), 4.0), _Contest(0.98, (-5, 1), 2.5)
+_LATEST, _STEADY = _Contest(0.95, (-2, 0.8), 4.0), _Contest(0.98, (-5, 0.8), 3.0)
 #: The weight of a period relative to the next, in the size of a random walk's steps and in a steady mean.
 _STEP_MEMORY, _MEAN_MEMORY = 0.93, 0.97
 #: Counts are taken to be Poisson until they show otherwise. That assumption is worth this many periods.

@@ -7,7 +7,7 @@ their own figures, medians over ten times from the outcome, and answers that a c
 also measures how often the chances of reaching a threshold come true. `absurd_checks.py` defines each of
 these. Only public functions are used, so an earlier release can be run too, and compared by `--against`.
 
-Exits 1 for any impossible value or contradiction, or if real series' chances are over 7 points out.
+Exits 1 for any impossible value or contradiction. Chances are judged by `thresholds.py`, which has enough.
 """
 
 import argparse
@@ -26,8 +26,6 @@ TENFOLD = 10
 #: A correction is much worse where it multiplies the medians' error by this factor more.
 MUCH_WORSE = 2
 BANDS = (0, 0.1, 0.3, 0.5, 0.7, 0.9, 1)
-#: A band of chances is judged if it has this many, and may be this far from the share that came true.
-ENOUGH, MOST_OUT = 100, 0.07
 ANSWER = ["case", "command", "region"]
 
 
@@ -80,8 +78,7 @@ def report(table, most):
     show("Made much worse", harm.query("harm > @MUCH_WORSE").sort_values("harm", ascending=False), most)
     bands = reliability(table)
     print(f"\n{tally(table).to_string()}\n\nChances of reaching a threshold\n{bands.round(3).to_string()}")
-    judged = bands.query("data == 'real' and chances >= @ENOUGH")
-    return not any(map(len, by_check.values())) and (judged.said - judged.happened).abs().le(MOST_OUT).all()
+    return not any(map(len, by_check.values()))
 
 
 def compare(table, earlier):

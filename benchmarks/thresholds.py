@@ -10,7 +10,7 @@ from itertools import islice
 
 import numpy as np
 import pandas as pd
-from absurd import BANDS, MOST_OUT
+from absurd import BANDS
 from absurd_checks import MULTIPLES
 from accuracy import DATA, SUITES
 
@@ -19,6 +19,7 @@ from curvecast.ensemble.registry import get_forecaster
 from curvecast.evaluation.thresholds import threshold
 
 HUBS = ("cases", "deaths", "flu", "flu-short", "influcast", "respicast")
+MOST_OUT = 0.07
 
 
 def chances(suite):

@@ -68,6 +68,11 @@ def test_no_model_takes_a_share_over_the_whole(model, name, whole):
     assert ("proportions" in codes(found)) == (whole == 1)
 
 
+def test_the_alert_limit_of_a_share_is_at_most_the_whole():
+    table = pd.DataFrame({"date": pd.date_range(START, periods=12, freq="7D"), "percent": [60, 95, 80] * 4})
+    assert curvecast.forecast(table, model="flat").summary["regions"][0]["season"]["limit"] == 100
+
+
 def test_a_variant_follows_its_logistic_rise():
     result = curvecast.forecast(CASES / "variant_share.csv", horizon="2w", threshold=50)
     [found] = result.summary["regions"]
@@ -161,3 +166,20 @@ def test_a_wave_after_months_of_a_few_ill_ends_at_that_level():
     found = forecast(Series("all", "in_bed", START, ill, kind="active", population=763), 28)
     assert "depletion" in codes(found)
     assert 1 <= np.median(found.paths[:, -1]) <= 6
+
+
+@pytest.mark.parametrize("since", [[100] * 12, [98, 99, 97, 99, 100, 98, 99, 98, 99, 97, 98, 99]])
+def test_a_variant_that_has_taken_over_stays(since):
+    found = forecast(rate("variant_pct", np.r_[100 * expit(np.arange(-5, 4.0)), since]))
+    assert np.quantile(found.paths[:, -1], 0.1) > 90
+
+
+def test_competing_variants_add_up_to_no_more_than_the_whole():
+    sizes = np.exp(np.outer([0, 0.5, 0.9], np.arange(12)) + np.array([[0], [-2.5], [-6.5]]))
+    shares, names = 100 * sizes / sizes.sum(axis=0), ["XBB.1.5", "EG.5", "JN.1"]
+    data = Dataset(
+        tuple(rate("share", own[:8], region=name) for name, own in zip(names, shares, strict=True))
+    )
+    paths = np.array([one.paths for one in get_forecaster("ensemble")(data, Request(4, "week"))])
+    assert paths.sum(axis=0).max() <= 100 + 1e-9
+    assert np.median(paths[..., -1], axis=1) == pytest.approx(shares[:, -1], abs=15)

@@ -110,3 +110,9 @@ def test_a_misleading_lead_gives_way_to_no_change():
     [found] = result.summary["regions"]
     assert found["periods"][-1]["value"]["median"] == pytest.approx(200, abs=10)
     assert found["track_record"]["relative_log_wis"] < 1.1
+
+
+def test_a_steady_series_that_jumps_is_no_longer_taken_for_steady():
+    counts = fixed(1).poisson(100, 80)
+    assert forecast(np.r_[counts, 105]).is_steady
+    assert not forecast(np.r_[counts, 140]).is_steady

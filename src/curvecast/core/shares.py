@@ -46,15 +46,13 @@ def whole_of(series: Series) -> float | None:
 
 def is_variant(series: Series) -> bool:
     """Return whether the series is a share, and its measure or its region is named as a variant."""
-    return bool(whole_of(series)) and any(
-        _VARIANT.search(_words(name)) for name in (series.target, _unless_place(series.region))
-    )
+    return bool(whole_of(series) and (_VARIANT.search(_words(series.target)) or names_variant(series.region)))
+
+
+def names_variant(region: str) -> bool:
+    """Return whether a region is named as a variant. Alpha and Delta do not count, as places are too."""
+    return bool(_VARIANT.search(re.sub("alpha|delta", "", _words(region))))
 
 
 def _words(name: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])|[_\s]+", " ", name).lower()
-
-
-def _unless_place(region: str) -> str:
-    """Return a region's name, unless it is also that of places, as Delta is of a state of Nigeria."""
-    return "" if re.search("alpha|delta", region.lower()) else region

@@ -14,7 +14,7 @@ from curvecast.core.dataset import Dataset
 from curvecast.core.forecast import DatasetForecaster, Failure, Forecast, Request
 from curvecast.core.notes import Note
 from curvecast.core.series import Series
-from curvecast.core.shares import is_variant, whole_of
+from curvecast.core.shares import is_variant, names_variant, whole_of
 from curvecast.core.text.formats import count
 from curvecast.core.text.messages import Text, msg
 from curvecast.forecasters.families.depletion import Wave, depletion, only_wave
@@ -26,6 +26,10 @@ MECHANISMS = frozenset({"variant", "depletion"})
 _DEPLETING = 0.1
 #: A share whose odds have risen steadily by this factor may be a variant's, whatever its name.
 _VARIANT_LIKE = 50
+#: Above these log odds, which are 90%, a variant has taken over and has no advantage left to show.
+_TAKEN_OVER = 2.2
+#: Rounded shares may add up to this multiple of the whole.
+_ROUNDING = 1.02
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,9 @@ class WithMechanisms:
 
     def __call__(self, data: Dataset, request: Request) -> Sequence[Forecast | Failure]:
         answers = self.forecaster(data, request)
-        return [_reconsidered(one, request) if isinstance(one, Forecast) else one for one in answers]
+        found = {one.region: _reconsidered(one, request) for one in answers if isinstance(one, Forecast)}
+        found |= _competing([one for one in found.values() if names_variant(one.region)])
+        return [found.get(one.region, one) for one in answers]
 
 
 def _reconsidered(usual: Forecast, request: Request) -> Forecast:
@@ -58,7 +64,7 @@ def _reconsidered(usual: Forecast, request: Request) -> Forecast:
 
 def _as_variant(series: Series, request: Request) -> tuple[Forecast | None, str, Text]:
     fit = fit_logistic(series)
-    if is_variant(series) and fit and fit.is_clear:
+    if is_variant(series) and fit and (fit.is_clear or fit.coefficients[0] > _TAKEN_OVER):
         text = msg(
             "By its name this is a variant's share, so it follows a logistic curve. If it is not, use "
             "{--model:pooled}."
@@ -74,6 +80,23 @@ def _as_variant(series: Series, request: Request) -> tuple[Forecast | None, str,
         )
         return None, "maybe-variant", text
     return None, "", ""
+
+
+def _competing(variants: Sequence[Forecast]) -> dict[str, Forecast]:
+    """Return the forecasts of variants that share one whole, each limited to what the fitter ones leave."""
+    wholes = [whole_of(one.history) or 0 for one in variants]
+    if len(variants) < 2 or not all(wholes) or len({one.origin for one in variants}) > 1:
+        return {}
+    if np.nansum([one.history.values[-1] for one in variants]) > _ROUNDING * max(wholes):
+        return {}
+    left, found = np.full_like(variants[0].paths, max(wholes)), {}
+    for one in sorted(variants, key=lambda one: -one.takeover.advantage if one.takeover else 0):
+        paths, takeover = np.minimum(one.paths, left), one.takeover
+        is_overtaken = np.median(left[:, -1]) < max(wholes) / 2
+        if is_overtaken and takeover and takeover.likeliest and takeover.likeliest > one.origin:
+            takeover = replace(takeover, likeliest=None, earliest=None, latest=None)
+        found[one.region], left = replace(one, paths=paths, takeover=takeover), left - paths
+    return found
 
 
 def _is_depleting(usual: Forecast, wave: Wave) -> bool:

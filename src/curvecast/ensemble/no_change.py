@@ -34,10 +34,10 @@ class _Contest:
     limits: tuple[float, float]
     needed: float
 
-    def weights(self, gains: Floats) -> Floats:
+    def weights(self, gains: Floats, head_start: Floats | float = 0.0) -> Floats:
         """Return `weights[region, origin]` from those of `gains[region, origin, ahead]` known by then."""
         lead = exponential_sum(known_mean(known_when_due(gains.clip(*self.limits)), axis=0), self.keep)
-        return np.asarray(((expit(2 * (lead - self.needed)) - 0.05) / 0.9).clip(0, 1))
+        return np.asarray(((expit(2 * (head_start + lead - self.needed)) - 0.05) / 0.9).clip(0, 1))
 
 
 #: The latest value often wins for a few weeks around a peak and then loses, so it needs a longer lead. One
@@ -47,6 +47,12 @@ _LATEST, _STEADY = _Contest(0.95, (-2, 0.8), 4.0), _Contest(0.98, (-5, 0.8), 3.0
 _STEP_MEMORY, _MEAN_MEMORY = 0.93, 0.97
 #: Counts are taken to be Poisson until they show otherwise. That assumption is worth this many periods.
 _POISSON_PRIOR = 3
+#: Counts of a few a period can hardly tell two forecasts apart, and a distribution of counts suits them
+#: better than a rounded one. So with a long history it gets up to this lead, which fades as the mean passes
+#: this many.
+_HEAD_START, _FEW = 4.5, 2.0
+#: A latest value this many standard deviations from the mean may start a change, whatever the record.
+_OUTLYING = 3
 #: The scale of a distribution with the usual tails, as a share of its standard deviation.
 _SCALE = 0.75
 
@@ -81,7 +87,10 @@ def steady_forecast(spread: LogForecasts, panel: Panel, whole: NDArray[np.bool_]
     steady = Steady(np.zeros_like(mean), mean, mean * dispersion * uncertainty)[:, -origins:]
     outcomes = spread.outcomes(panel)
     given = steady[..., None].log_probability(np.expm1(outcomes), counted[..., None])
-    return replace(steady, weight=_STEADY.weights(given - _log_probability(spread, outcomes)))
+    head_start = np.asarray(_HEAD_START * counted * np.exp(-mean / _FEW) * (1 - _MEAN_MEMORY) * periods)
+    weights = _STEADY.weights(given - _log_probability(spread, outcomes), head_start[:, -origins:])
+    is_outlying = pearson > _OUTLYING**2 * lag(dispersion)
+    return replace(steady, weight=weights * ~is_outlying[:, -origins:])
 
 
 def with_no_change_weights(forecast: RegionForecast, flat: float, region: str) -> RegionForecast:

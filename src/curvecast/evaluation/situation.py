@@ -10,6 +10,7 @@ import numpy as np
 from curvecast.core.arrays import Floats
 from curvecast.core.reporting import Nowcast, drawn_tail
 from curvecast.core.series import Series
+from curvecast.core.shares import whole_of
 from curvecast.core.steps import DAYS
 from curvecast.evaluation.alerts import alert_limits, periods_used
 from curvecast.evaluation.outcomes import by_period, outcomes
@@ -100,6 +101,7 @@ def situations(as_reported: Mapping[str, Series], nowcasts: Mapping[str, Nowcast
     # An estimate must pass a wider limit, unless the reports already in hand pass the usual one.
     rows = (uncertainty > 0) & ~(reported > limit)
     limit[rows] = alert_limits(values[rows], step, counted=counted, uncertainty=uncertainty[rows])[1]
+    limit = np.minimum(limit, [whole_of(series) or np.inf for series in counts])
     is_back = (latest <= limit) & (before > np.maximum(latest, (expected + limit) / 2))
     is_back[is_back] = before[is_back] > alert_limits(values[is_back, :-1], step, counted=counted)[1]
 

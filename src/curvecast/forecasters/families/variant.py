@@ -98,12 +98,21 @@ def fit_logistic(series: Series) -> LogisticFit | None:
     for steps in _DAILY_STRETCHES if series.step == "day" else _STRETCHES:
         shares = series.values[-steps:].clip(0) / _whole(series)
         if np.count_nonzero((shares > 0) & (shares < 1)) < _LEAST_VALUES:
-            break
+            return _completed_rise(series)
         found = _regression(shares, DAYS[series.step], degree=1)
         may_bend = np.isfinite(shares).sum() > _LEAST_VALUES
         if not (may_bend and _regression(shares, DAYS[series.step], degree=2).is_clear):
             break
     return found
+
+
+def _completed_rise(series: Series) -> LogisticFit | None:
+    """Return the line by which a share rose, if it now stands at 100%."""
+    shares = series.values[-int(_FURTHEST_DAYS / DAYS[series.step]) :].clip(0) / _whole(series)
+    if shares[-1] != 1 or np.count_nonzero((shares > 0) & (shares < 1)) < _LEAST_VALUES:
+        return None
+    found = _regression(shares, DAYS[series.step], degree=1)
+    return found if found.coefficients[1] > 0 else None
 
 
 def _whole(series: Series) -> float:

@@ -96,7 +96,7 @@ def _headline(found: RegionFindings) -> str:
     medians = [period.value.median for period in headline.periods]
     if headline.recent == medians[0] == 0 and max(medians) <= _NEAR_ZERO:
         return tr("{counts_are} likely to stay at or near zero.", counts_are=subject)
-    if found.forecast.is_steady:
+    if found.forecast.is_steady and not found.is_above_season:
         return tr("{counts_are} steady, with only scatter around a constant level.", counts_are=subject)
     return tr("There is no clear sign of a rise or a fall.")
 

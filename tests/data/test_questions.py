@@ -124,12 +124,32 @@ def weekly():
 def test_an_odd_row_is_left_out_unless_it_is_recent(column, text, code):
     table, whole = weekly(), weekly().cases
     table.loc[30, column] = text
-    found = curvecast.inspect(table)
-    assert found.series.value.sum() == whole.sum() - whole[30] and "row 32" in said(found, code)
+    found = curvecast.inspect(table.drop(index=31))
+    assert found.series.value.sum() == whole.sum() - whole[30:32].sum() and "row 32" in said(found, code)
     if "1900" not in text:
         table.loc[118, column] = text
         with pytest.raises(CurvecastError, match="row 120"):
             curvecast.inspect(table.drop(index=30).reindex(range(120)))
+
+
+@pytest.mark.parametrize("text", ["2014-08-04", "2024-08-44"])
+def test_a_mistyped_date_is_placed_by_its_neighbours(text):
+    table = weekly()
+    table.loc[30, "date"] = text
+    found = curvecast.inspect(table)
+    assert found.series.value.tolist() == table.cases.tolist() and "2024-08-04" in said(
+        found, "mistyped_date"
+    )
+
+
+def test_unknown_measures_for_each_place():
+    counts = weekly().cases.to_numpy(int)
+    columns = {
+        f"{m}_{p}": counts * k + len(p) for p in ("Praha", "Brno") for m, k in (("nakazeni", 9), ("umrti", 1))
+    }
+    table = pd.DataFrame({"datum": WEEKS, **columns})
+    assert choices(table) == [{"target": "nakazeni"}, {"target": "umrti"}]
+    assert set(curvecast.inspect(table, target="umrti").series.region) == {"Praha", "Brno"}
 
 
 def test_words_in_a_column_of_numbers_are_missing_counts():
@@ -144,6 +164,12 @@ def test_words_in_a_column_of_numbers_are_missing_counts():
         ("vuosi," + ",".join(map(str, range(1, 13))) + "|2023" + ",5,9,3" * 4, "2023-01-01", "month"),
         ("year," + ",".join(map(str, range(1, 52))) + "|2023" + ",5,9,3" * 17, "2023-01-08", "week"),
         (",2023,,2024,|area,Nov,Dec,Jan,Feb|North,5,9,3,7|South,4,2,6,1", "2023-11-01", "month"),
+        ("viikko,n|" + "|".join(f"2023{n:02},{n * 7 % 5}" for n in range(1, 20)), "2023-01-08", "week"),
+        ("tid,n|" + "|".join(f"Vecka {n} 2023,{n * 7 % 5}" for n in range(1, 20)), "2023-01-08", "week"),
+        ("t,n|" + "|".join(f"{2023 + n / 12:.3f},{n * 7 % 5}" for n in range(20)), "2023-01-01", "month"),
+        ("date,n|" + "|".join(f"{day:%y%m%d},{day.day % 5}" for day in WEEKS[:9]), "2024-01-07", "week"),
+        ("x,n|" + "|".join(f"{day:%d%m%Y},{day.day % 5}" for day in WEEKS[:9]), "2024-01-07", "week"),
+        ("year,n|" + "|".join(f"20{n:02}-{n + 1:02},{n * 7 % 5}" for n in range(20)), "2000-01-01", "year"),
         ("county,Cases2001,Cases2002,Cases2003,cases2004|A,5,9,3,7|B,4,2,6,1", "2001-01-01", "year"),
         (
             "年,週,病例|" + "|".join(f"112,{week},{week * 7 % 5}" for week in range(1, 9)),

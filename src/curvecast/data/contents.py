@@ -1,6 +1,7 @@
 """Read a file's tables by a reading, after proposing whatever that leaves open."""
 
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 
@@ -17,11 +18,14 @@ from curvecast.data.layout.fields import Sheet, has_dates_across, long_sheet
 from curvecast.data.layout.header import blocks_of, cut_table
 from curvecast.data.layout.measures import SAVE_FORMULAS, Contents, ReadTable, gathered
 from curvecast.data.layout.selection import selected
-from curvecast.data.options import Reading, TableReading
+from curvecast.data.options import ColumnReading, ColumnRole, DatePart, Reading, TableReading
 from curvecast.data.places.population import population_sheet
 from curvecast.data.proposals.frames import with_frame
 from curvecast.data.proposals.roles import Proposal, propose_roles
 from curvecast.data.proposals.sheets import label_of, told_apart
+
+#: A sheet of up to this many cells may be only notes.
+_SMALL = 500
 
 
 def read_contents(document: LoadedFile, reading: Reading, counts: bool = True) -> Contents:
@@ -51,7 +55,11 @@ def read_contents(document: LoadedFile, reading: Reading, counts: bool = True) -
     tables, repeats = (tables, []) if reading.tables else told_apart(tables)
     unused = [*(name for size, name, _ in refusals if size), *map(label_of, repeats)]
     text = msg("These sheets were not used: {sheets}. To read one, give {--sheet}.", sheets=join(unused))
-    notes = [Note("warning" if repeats else "reading", "sheets", text)] if unused else []
+    larger = any(
+        size > 2 * sum(len(e.rows) for r in tables for e in r.entries.values()) + _SMALL
+        for size, *_ in refusals
+    )
+    notes = [Note("warning" if repeats or larger else "reading", "sheets", text)] if unused else []
     stated = replace(
         reading, tables=tuple(r.table for r in tables), aliases=(*aliases.items(), *reading.aliases)
     )
@@ -79,13 +87,30 @@ def _read(
 ) -> tuple[ReadTable, Proposal]:
     sheet, framed = sheet_of(grid, table, place, reading)
     proposed = (
-        Proposal(framed.table) if table.columns else propose_roles(sheet, framed.table, reading, counts)
+        Proposal(_with_options(framed.table, sheet, reading))
+        if table.columns
+        else propose_roles(sheet, framed.table, reading, counts)
     )
     reading = replace(reading, aliases=(*proposed.aliases, *reading.aliases))
     found = with_notes(
         read_table(sheet, proposed.table, reading, grid.decimal), framed.notes + proposed.notes
     )
     return ReadTable(proposed.table, sheet.title.removesuffix(grid.sheet).strip(), found), proposed
+
+
+def _with_options(table: TableReading, sheet: Sheet, reading: Reading) -> TableReading:
+    """Return a stated table with any columns of dates and places that the options name instead."""
+    options: tuple[tuple[str | None, ColumnRole, tuple[str, ...]], ...] = (
+        (reading.date_column, "date", (*get_args(DatePart), "start", "onset")),
+        (reading.region_column, "place", ("place",)),
+    )
+    columns = {column.heading: column for column in table.columns}
+    for name, role, replaced in options:
+        heading = sheet.require(name).name if name else None
+        if heading and (heading not in columns or columns[heading].role not in replaced):
+            columns = {h: replace(c, role="ignore") if c.role in replaced else c for h, c in columns.items()}
+            columns[heading] = ColumnReading(heading, role)
+    return replace(table, columns=tuple(columns.values()))
 
 
 def _telling_labels(grid: Grid, reading: Reading) -> tuple[tuple[str, str], ...]:

@@ -5,7 +5,7 @@ Whatever a single cell leaves ambiguous is settled by its column.
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from functools import cache, lru_cache
 from typing import Literal, NamedTuple
@@ -29,12 +29,13 @@ class DateForm(NamedTuple):
 
 _ENGLISH = "january february march april may june july august september october november december"
 _LANGUAGES = ("de", "fr", "es", "pt", "it", "nl", "ru", "pl", "tr", "id", "sv")
+_MORE_LANGUAGES = "ar bg bn cs da el et fa fi he hi hr hu lt lv ms nb ro sk sl sr th uk"
 _TIME = re.compile(
     r"(?:t|,? +|_)(?:[上下]午 ?)?(\d\d?)[:时](?:(\d\d)分?)?(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)?"
     r" ?(?:z|[a-z]{3,4})? ?(?:[-+]\d\d(?::?\d\d)?)?$"
 )
 _TRIMMINGS = re.compile(
-    r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |^(?:mo|di|mi|do|fr|sa|so)\.?, "
+    r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |^[^\W\d]+(?:-feira)?\.?, (?=\d\d?\D)"
     r"| ?\(\D{1,9}\)$| ?(?:星期|周|週)[一二三四五六日天]$| ?0{1,2}[时時]? ?[-至到~] ?24[时時]$"
     r"|(?<=[周週]) ?\(.*\)$|[*†]+$|^'|^(?:week (?:ending|of)|w/e|截至) ?"
 )
@@ -92,6 +93,17 @@ def month_named(text: str) -> int:
     """Return the month that `text` names, in English or another language; 0 if none."""
     word = text.lower().rstrip(".")
     return (_month(word, abroad=True) or 0) if word.isalpha() else 0
+
+
+def are_the_months(names: Sequence[str]) -> bool:
+    """Return whether `names` begin as the twelve months do, in order, in one of many more languages."""
+    from babel.dates import get_month_names
+
+    starts = [plain(name)[:3] for name in names]
+    known = (
+        get_month_names(locale=language).values() for language in (*_LANGUAGES, *_MORE_LANGUAGES.split())
+    )
+    return any(sum(plain(a)[:3] == b for a, b in zip(months, starts, strict=False)) > 8 for months in known)
 
 
 def full_year(year: int) -> int:

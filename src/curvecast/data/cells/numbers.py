@@ -15,9 +15,9 @@ _MISSING = re.compile(
     r"|无|無|暂无|缺失?|未知|不详|不詳|不明|未公布|未[报報]告?|未上报|未统计|缺报|待报|无数据"
 )
 #: Publishers' codes for unavailable, confidential or not notifiable. Elsewhere in a table these are words.
-_WITHHELD = re.compile(r"[un]|n\.?[cnp]\.?|s/i(?:nf)?|\[[cuxz]\]")
+_WITHHELD = re.compile(r"[un]|n\.?[cnp]\.?|s/i(?:nf)?|\[[cuxz]\]|[01] ?- ?\d")
 _NUMBER = re.compile(
-    r"(?P<sign>[-+]?) ?(?P<digits>\d[\d.,' ]*|[.,]\d+)(?P<power>e[-+]?\d{1,3})? ?(?P<scale>[万萬亿]?)"
+    r"[~≈]?(?P<sign>[-+]?) ?(?P<digits>\d[\d.,' ]*|[.,]\d+)(?P<power>e[-+]?\d{1,3})? ?(?P<scale>[万萬亿]?)"
     r" ?(?:%|例|人次?|名|件|个|宗|명|cases?|people|persons?|deaths?|patients?)?(?: ?[*†‡]+| ?\[\w\])?"
 )
 #: A number, and a remark on it in brackets.

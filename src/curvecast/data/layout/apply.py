@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -29,8 +28,8 @@ from curvecast.data.layout.labels import (
     namesakes_apart,
 )
 from curvecast.data.layout.line_lists import read_line_list
-from curvecast.data.layout.timeline import Timeline, timeline_of
-from curvecast.data.options import ColumnReading, ColumnRole, DatePart, Reading, TableReading
+from curvecast.data.layout.timeline import Timeline, timeline_of, with_gaps_filled
+from curvecast.data.options import ColumnReading, ColumnRole, Reading, TableReading
 
 #: The target that counts a table's rows, each as one case.
 ROWS = "rows"
@@ -40,11 +39,12 @@ Roles = defaultdict[ColumnRole, list[Field]]
 
 def read_table(sheet: Sheet, table: TableReading, reading: Reading, decimal: str) -> dict[str, Entries]:
     """Return each measure by its name, which is "" if the table gives none."""
-    columns, notes = _columns(sheet, table, reading)
+    columns, notes = _columns(sheet, table)
     roles: Roles = defaultdict(list)
     for field, column in columns.items():
         roles[column.role].append(field)
     timeline = timeline_of(sheet, {role: fields[0] for role, fields in roles.items()}, reading)
+    timeline = timeline if table.rows == "cases" else with_gaps_filled(timeline, sheet.rows)
     dated, when = np.isfinite(timeline.days), moments(timeline)
     naming = tuple(field for field, column in columns.items() if column.role in ("label", "disease"))
     labels = _labels(roles, naming, reading, None if table.rows == "cases" else when)
@@ -83,9 +83,7 @@ def with_notes(found: dict[str, Entries], notes: Sequence[Note]) -> dict[str, En
     return {name: replace(one, notes=(*notes, *one.notes)) for name, one in found.items()} if notes else found
 
 
-def _columns(
-    sheet: Sheet, table: TableReading, reading: Reading
-) -> tuple[dict[Field, ColumnReading], list[Note]]:
+def _columns(sheet: Sheet, table: TableReading) -> tuple[dict[Field, ColumnReading], list[Note]]:
     """Return what the reading says of each column, and a warning of any that it does not know."""
     by_name = {field.name: field for field in sheet.fields}
     columns = {
@@ -93,15 +91,6 @@ def _columns(
         for column in table.columns
         if column.role != "ignore" or column.heading in by_name
     }
-    options: tuple[tuple[str | None, ColumnRole, tuple[str, ...]], ...] = (
-        (reading.date_column, "date", (*get_args(DatePart), "start", "onset")),
-        (reading.region_column, "place", ("place",)),
-    )
-    for name, role, replaced in options:
-        field = sheet.require(name) if name else None
-        if field and (field not in columns or columns[field].role not in replaced):
-            columns = {f: replace(c, role="ignore") if c.role in replaced else c for f, c in columns.items()}
-            columns[field] = ColumnReading(field.name, role)
     new = join_few(f"“{field.name}”" for field in sheet.fields if field not in columns)
     text = msg("The reading does not mention these columns, so they are not used: {names}.", names=new)
     return columns, [Note("warning", "new_columns", text)] if new else []

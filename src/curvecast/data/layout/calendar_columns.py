@@ -27,7 +27,7 @@ def period_number(text: str) -> int:
     """Return the number in 5, W05, 第5周, Q2 or May, or 0 if there is none."""
     if text in _THIRDS:
         return _THIRDS[text]
-    if found := re.fullmatch(r"\D{0,8}(\d{1,3})(?:\.0|\D{0,3})", text):
+    if found := re.fullmatch(r"\D{0,8}(\d{1,3})(?:\.0|\D{0,9})", text):
         return int(found[1])
     form = date_form(text) or date_form(f"{text} 2000")
     return form.second if form and form.shape == "month" and not re.search(r"\d", text) else 0
@@ -58,7 +58,9 @@ def composed_dates(roles: Mapping[ColumnRole, Field], reading: Reading) -> Field
         return _joined(year, [days], "day", lambda y, d: _day_of_year(y or reading.year or 0, d))
     if not year:
         return days
-    return replace(year, cells=year.cells.filled_down()) if year.is_merged else year
+    cells = year.cells.filled_down() if year.is_merged else year.cells
+    # A season, or a year with a remark, goes by its first four digits.
+    return replace(year, cells=cells.renamed(re.sub(r"^(\d{4})\D.*", r"\1", text) for text in cells.texts))
 
 
 def _common_era(field: Field) -> Field:

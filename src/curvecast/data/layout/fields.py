@@ -77,7 +77,7 @@ class Field:
         texts = self.cells.texts
         if len(texts) > _MOST_PERIODS:
             return np.array([], dtype=int)
-        found = [re.fullmatch(r"(\d{1,4})(?:\.0?)?", text) for text in texts]
+        found = [re.fullmatch(r"(\d{1,4})(?:\.0?|(?<=\d{4}) ?\D{1,4})?", text) for text in texts]
         numbers = np.array([int(each[1]) if each else -1 for each in found])[self.cells.codes]
         numbers = (
             numbers[numbers >= 0] if (numbers >= 0).sum() > 0.8 * (~self.cells.blank).sum() else numbers[:0]
@@ -88,7 +88,9 @@ class Field:
     def holds_years(self) -> bool:
         """Return whether the numbers are years, by their values alone: nearly all follow one another."""
         years = np.unique(self.whole_numbers)
-        in_range = len(years) and years[0] >= 1900 and years[-1] <= 2100
+        in_range = len(years) and (
+            1900 <= years[0] <= years[-1] <= 2100 or 2500 < years[0] < years[-1] < 2600
+        )
         return bool(in_range and (np.diff(years) == 1).sum() >= 0.7 * (len(years) - 1))
 
     @cached_property
@@ -185,7 +187,8 @@ def label_fields(labels: Mapping[str, Sequence[str]], height: int) -> list[Field
 def has_dates_across(table: HeadedTable) -> bool:
     """Return whether two or more headings are dates."""
     dated = _dated_headings(table.headers)
-    if len(dated) < 2 or not all(re.fullmatch(r"\d+(-\d\d?)?", table.headers[at][0]) for at in dated):
+    vague = (re.fullmatch(r"\d+(-\d\d?)?|\D+\d{4}\D*", table.headers[at][0]) for at in dated)
+    if len(dated) < 2 or not all(vague):
         return len(dated) > 1
     # Beside a column of dates, headings such as 36061 and 5-9 are codes and age groups.
     others = _sheet_of(table, [at for at in range(len(table.headers)) if at not in dated]).fields
@@ -256,7 +259,7 @@ def _years_across(headers: Sequence[Header]) -> dict[int, tuple[str, str]]:
     cuts = (re.fullmatch(r"(\D*)((?:19|20)\d\d)(\D*)", " ".join(header)) for header in headers)
     found = {at: (cut[2], plain(cut[1] + cut[3])) for at, cut in enumerate(cuts) if cut}
     years = Counter(rest for _, rest in set(found.values()))
-    found = {at: (year, rest * (rest != "x")) for at, (year, rest) in found.items() if years[rest] > 3}
+    found = {at: (year, rest * (rest != "x")) for at, (year, rest) in found.items() if years[rest] > 1}
     return found if len(found) > len(headers) / 2 else {}
 
 

@@ -79,7 +79,8 @@ def _heads_numbers(rows: list[list[Content]]) -> bool:
     """Return whether the first row has no numbers, and is words or dates over the figures of a later one."""
     below = next((row for row in rows if Content.NUMBER in row), rows[0])
     over = sum(top > under > Content.BLANK for top, under in zip(rows[0], below, strict=True))
-    return Content.NUMBER not in rows[0] and over > 1
+    dated = (Content.DATE, Content.DATE) in zip(rows[0], below, strict=True)
+    return Content.NUMBER not in rows[0] and over > 1 and not dated
 
 
 def rows_of(grid: Grid, table: TableReading, place: Text) -> range:
@@ -147,8 +148,14 @@ def _with_sections(table: HeadedTable, titles: list[int]) -> HeadedTable:
     lone = np.count_nonzero(table.codes, axis=1) == 1
     marks = np.append(titles[-1:] or [0], table.codes.max(axis=1))
     sections = marks[np.maximum.accumulate(np.where(lone, np.arange(1, len(lone) + 1), 0))]
-    codes = np.column_stack([sections, table.codes])[~lone]
-    return replace(table, headers=[(SECTION,), *table.headers], codes=codes, rows=table.rows[~lone])
+    codes, texts = np.column_stack([sections, table.codes])[~lone], table.texts.copy()
+    # Titles that differ only in their year are years.
+    dated = {at: re.fullmatch(r"(\D*)(\d{4})(\D*)", texts[at]) for at in np.unique(codes[:, 0])}
+    if all(dated.values()) and len({found.group(1, 3) for found in dated.values() if found}) == 1:
+        texts[list(dated)] = [found[2] for found in dated.values() if found]
+    return replace(
+        table, texts=texts, headers=[(SECTION,), *table.headers], codes=codes, rows=table.rows[~lone]
+    )
 
 
 def headers_of(rows: list[list[str]], above: list[str], width: int) -> list[Header]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import cast, get_args
 
 import numpy as np
@@ -10,16 +11,19 @@ from curvecast.core.arrays import Floats
 from curvecast.core.errors import CurvecastError
 from curvecast.core.notes import Note
 from curvecast.core.steps import Step
-from curvecast.core.text.messages import join, msg, sentences
+from curvecast.core.text.messages import join, join_few, msg, sentences
 from curvecast.data import vocabulary as words
 from curvecast.data.cells.dates import parse_dates
 from curvecast.data.delays.two_dates import reported_early
-from curvecast.data.files.grid import Flags
+from curvecast.data.files.grid import Flags, Ints
 from curvecast.data.layout.calendar_columns import composed_dates
-from curvecast.data.layout.decimal_dates import with_zeros
 from curvecast.data.layout.fields import Field, Sheet
 from curvecast.data.layout.spans import first_days
+from curvecast.data.layout.unusual_dates import in_usual_form, with_zeros
 from curvecast.data.options import ColumnRole, DatePart, Reading
+
+#: The fewest rows that show a run of dates, and the days by which a date with the wrong year is out.
+_RUN, _MISTYPED = 12, 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +66,7 @@ def _parsed(sheet: Sheet, roles: Mapping[ColumnRole, Field], reading: Reading) -
     field = composed_dates(roles, reading) or (filled_dates(roles["date"]) if "date" in roles else None)
     if field is None:
         raise no_dates(sheet, None)
-    field = with_zeros(field)
+    field = with_zeros(in_usual_form(field))
     context = " ".join([*(f.name for f in sheet.fields[:40]), *field.sample[:1]])
     dates = parse_dates(list(field.cells.texts), field.name, reading, sheet.title, context)
     if np.isnan(dates.days).all():
@@ -112,3 +116,31 @@ def no_dates(sheet: Sheet, field: Field | None) -> CurvecastError:
     if suspect.sample[0].isdecimal() and int(suspect.sample[0]) < 1000:
         remedy = msg("To count days from 1 January of a year, give {--year}.")
     return CurvecastError(sentences(problem, remedy))
+
+
+def with_gaps_filled(timeline: Timeline, rows: Ints) -> Timeline:
+    """Date each row with a faulty date that lies in the one gap of a run of days or weeks."""
+    days = timeline.days
+    if len(days) < _RUN or timeline.versions is not None or timeline.starts is not None:
+        return timeline
+    first, before, own, after, last = (days[at : len(days) - 4 + at] for at in range(5))
+    step = before - first
+    in_run = np.isin(abs(step), (1, 7)) & (after - before == 2 * step) & (last - after == step)
+    odd = np.flatnonzero(in_run & ~(abs(own - before) < _MISTYPED))
+    odd = odd[[any(map(str.isdigit, timeline.written.cells.at(at + 2))) for at in odd]]
+    if not len(odd):
+        return timeline
+    days = days.copy()
+    days[odd + 2] = (before + step)[odd]
+    cells = (
+        msg(
+            "row {row} (“{text}”)",
+            row=int(rows[at]),
+            text=f"{timeline.written.cells.at(at)} → {date.fromordinal(int(days[at]))}",
+        )
+        for at in odd + 2
+    )
+    text = msg(
+        "These dates look mistyped, and are taken from the rows around them: {cells}.", cells=join_few(cells)
+    )
+    return replace(timeline, days=days, notes=(*timeline.notes, Note("warning", "mistyped_date", text)))

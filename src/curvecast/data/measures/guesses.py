@@ -15,12 +15,14 @@ from curvecast.core.text.messages import Text, join, join_few, msg, option_name,
 from curvecast.data.ambiguity import Ambiguity, Answer
 from curvecast.data.layout.measures import Measure
 from curvecast.data.measures.counts import Counts, View, interpret
-from curvecast.data.measures.ranking import are_different_things
+from curvecast.data.measures.ranking import are_different_things, names_illness
 from curvecast.data.options import Reading
 from curvecast.data.records.subtotals import subtotals
 
 #: Measures within this factor of each other give much the same answer.
 _ALIKE = 1.25
+#: With unknown names, they must be as close as new counts are to their own running total.
+_SAME = 1.005
 _MOST_LISTED, _MOST_TRIED = 20, 64
 #: An answer may settle this many questions at once.
 _DEEPEST = 2
@@ -116,11 +118,12 @@ def choose_among(
     if not distinct and (whole := _sum_of_others(rivals, measures, reading)):
         return whole
     sizes: dict[Measure, float] = {}
+    alike = _ALIKE if all(map(names_illness, rivals)) else _SAME
     for each in rivals[:_MOST_TRIED]:
         counts = _interpreted(each, measures, reading)
         if summary := counts and _summary(counts, reading):
             sizes[each] = summary.size
-        if len(sizes) > 1 and (distinct or max(sizes.values()) > _ALIKE * min(sizes.values())):
+        if len(sizes) > 1 and (distinct or max(sizes.values()) > alike * min(sizes.values())):
             break
     else:
         if not distinct or not sizes:
@@ -157,6 +160,9 @@ def _sum_of_others(
     rows = [np.nansum(counts.array.matrix(reading.until), axis=0) for counts in found]
     sizes = [float(row.sum()) for row in rows]
     largest = int(np.argmax(sizes))
+    # Tests are the sum of a few positives and many negatives, and are not what is wanted.
+    if not any(map(names_illness, ordered)) and sorted(sizes)[-2] > 0.7 * sizes[largest]:
+        return None
     return measures[found[largest].name] if largest in subtotals(sizes, rows.__getitem__) else None
 
 

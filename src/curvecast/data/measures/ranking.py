@@ -45,7 +45,7 @@ def rivals(ranked: Sequence[Measure]) -> list[Measure]:
     others = [each for each in others if not _never_varies(each)]
     own, standing = _qualifiers(best.what), _standing(best)
     found = {own: best}
-    if own and not words.is_total(best.what) and (names_illness(best) or _is_whole(best)):
+    if own and not words.is_total(best.what) and (names_illness(best) or not words.LOAD.within(best.what)):
         for each in others:
             theirs = _qualifiers(each.what)
             if _standing(each) == standing and not own <= theirs:

@@ -34,7 +34,11 @@ def regions_across(
     if reading.addends and headings.issuperset(map(words.plain, reading.addends)):
         return {}
     named = words.plain(reading.target or "") in headings
-    if not named and not sure and (cuts := _after_measures(values) or _beside_measures(values, reading)):
+    if (
+        not named
+        and not sure
+        and (cuts := _after_measures(values) or _beside_measures(values, reading) or _crossed(values))
+    ):
         return _grouped(values, cuts)
     if not sure and (two_levels := _two_levels(values)):
         places = list(next(iter(two_levels.values())))
@@ -163,6 +167,23 @@ def _beside_measures(values: Sequence[Field], reading: Reading) -> list[tuple[st
     if asked or (alike and proper) or sum(is_known_place(words.plain(p)) for p in places) > len(places) / 2:
         return [headers.get(field, (field.name, _WHOLE)) for field in values]
     return []
+
+
+def _crossed(values: Sequence[Field]) -> list[tuple[str, str]]:
+    """Return the measure and place in each heading, where unknown words go with each of some proper names."""
+    pairs = [f.header if len(f.header) > 1 else tuple(f.name.split("_")) for f in values]
+    if len(pairs) < 4 or any(len(pair) != 2 for pair in pairs):
+        return []
+    levels = [list(dict.fromkeys(level)) for level in zip(*pairs, strict=True)]
+    if len(levels[0]) * len(levels[1]) != len(pairs) or min(map(len, levels)) < 2:
+        return []
+    if any(_names_measure(name) or _names_group(name) for level in levels for name in level):
+        return []
+    merits = [(sum(map(sounds_like_place, level)), level[0][:1].isupper(), len(level)) for level in levels]
+    at = merits.index(max(merits))
+    rising = {(pair[1 - at], _only_rises(field)) for pair, field in zip(pairs, values, strict=True)}
+    fits = len(rising) == len(levels[1 - at]) and look_like_places(levels[at], np.ones(1))
+    return [(pair[1 - at], pair[at]) for pair in pairs] if fits else []
 
 
 def _after_measures(values: Sequence[Field]) -> list[tuple[str, str]]:

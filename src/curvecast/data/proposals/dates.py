@@ -13,16 +13,16 @@ from curvecast.core.steps import UNIX_ZERO
 from curvecast.core.text.messages import Text, join, msg
 from curvecast.data import vocabulary as words
 from curvecast.data.ambiguity import Ambiguity
-from curvecast.data.cells.date_forms import date_form
+from curvecast.data.cells.date_forms import are_the_months, date_form
 from curvecast.data.cells.dates import is_serial
 from curvecast.data.delays.two_dates import event_and_report
 from curvecast.data.layout.calendar_columns import months_in_order, period_number
-from curvecast.data.layout.decimal_dates import is_pointed
 from curvecast.data.layout.fields import Field, Sheet
 from curvecast.data.layout.header import Content
 from curvecast.data.layout.labels import are_twins
 from curvecast.data.layout.spans import period_bounds
 from curvecast.data.layout.timeline import filled_dates, no_dates
+from curvecast.data.layout.unusual_dates import in_usual_form, is_pointed
 from curvecast.data.options import ColumnRole, Reading
 
 _PRECISION = {"day": 3, "unordered": 3, "week": 2, "numbered": 2, "month": 1, "named": 1, "quarter": 1}
@@ -37,6 +37,7 @@ _PARTS: dict[ColumnRole, tuple[words.Words, int]] = {
     "month": (words.MONTH, 12),
     "quarter": (words.QUARTER, 4),
 }
+_MOST_SEARCHED = 12
 #: Years of two digits, and those of Taiwan and Thailand.
 _OTHER_ERAS = (*range(10, 130), *range(2500, 2600))
 #: The parts that make up a date, in order of preference.
@@ -83,7 +84,7 @@ def _when(
     sheet: Sheet, best: Field | None, given: bool, reading: Reading
 ) -> tuple[dict[ColumnRole, Field], list[Note]]:
     """Return the `best` column of dates, unless it lacks its year or the parts of a date are finer."""
-    form = date_form(best.sample[0]) if best and best.sample else None
+    form = date_form(in_usual_form(best).sample[0]) if best and best.sample else None
     whole = best and ((form and form.first and form.shape != "named") or _holds_serials(best))
     usable = best and (given or _is_informative(best))
     if best and whole and usable and (given or not form or form.shape != "month"):
@@ -140,35 +141,63 @@ def _parts_by_value(
     found: dict[ColumnRole, Field] = {}
     year, names = known.get("year"), [f for f in sheet.fields if f.content == Content.WORDS]
     one_year = year is None or len(np.unique(year.whole_numbers)) == 1
-    for field in sorted(fields, key=lambda field: field.period_numbers != 12):
+    free = [
+        f
+        for f in fields
+        if f not in known.values() and f.name != reading.region_column and "week" not in known
+    ]
+    free = [f for f in free if given or not (words.names_counts(f.name) or words.describes_rows(f.name))]
+    for field in sorted(free, key=lambda field: field.period_numbers != 12):
+        month: Field | None = None
         most, monthly = field.period_numbers, "month" in (*known, *found)
-        if field in known.values() or "week" in known or (words.names_counts(field.name) and not given):
-            continue
-        if not monthly and _names_months(field):
+        if year and not monthly and _names_months(field):
             found["month"] = field
-        elif not most or (not given and (words.describes_rows(field.name) or _is_code(field, names))):
+        elif year and field in names and len({period_number(t) for t in field.cells.texts[:54]}) > 51:
+            found.setdefault("week", field)
+        elif not most or (not given and _is_code(field, names)):
             continue
         elif most > 31 and (most > 51 or one_year or (np.diff(field.whole_numbers) < -9).any()):
             found.setdefault("week", field)
-        elif monthly and 27 < most < 32:
-            found.setdefault("day", field)
-        elif not monthly and most == 12:
-            found["month"] = field
-        elif not monthly and one_year and year and (most > 12 or reading.weeks):
-            found.setdefault("week", field)
-        elif not monthly and one_year and year and given:
-            found["month"] = field
-        elif not monthly and one_year and year:
-            problem = msg(
-                "In {place}, “{name}” could number weeks or months.", place=sheet.place, name=field.name
-            )
-            raise Ambiguity(problem, [{"weeks": "iso"}, {"date_column": field.name}])
+        elif 27 < most < 32 and (monthly or (month := _turns_with(field, free))):
+            found |= {"day": field} if monthly or not month else {"day": field, "month": month}
+        elif not monthly and (role := _short_period(field, year, given, sheet, reading)):
+            found.setdefault(role, field)
     return found
+
+
+def _short_period(
+    field: Field, year: Field | None, given: bool, sheet: Sheet, reading: Reading
+) -> ColumnRole | None:
+    """Return what numbers up to 31 at most stand for, or ask if they could be several things."""
+    most, years = field.period_numbers, year.whole_numbers if year else np.zeros(1, int)
+    if len(np.unique(years)) == 1 and most != 12:
+        if not year or most > 12 or reading.weeks or given:
+            return None if not year else "week" if most > 12 or reading.weeks else "month"
+        other = {"weeks": "iso"}
+    elif most not in (4, 12):
+        return None
+    elif given or (most == 12 and len(field.whole_numbers) > len(years)):
+        return "month" if most == 12 else "quarter"
+    else:  # Places may be numbered too.
+        other = {"region_column": field.name}
+    problem = msg(
+        "In {place}, the numbers in “{name}” could mean several things.", place=sheet.place, name=field.name
+    )
+    raise Ambiguity(problem, [{"date_column": field.name}, other])
+
+
+def _turns_with(days: Field, fields: Sequence[Field]) -> Field | None:
+    """Return the column of months that changes just when the numbers in `days` start again."""
+    turns = abs(np.diff(days.numbers)) > 20
+    months = (f for f in fields if 0 < f.whole_numbers.max(initial=0) <= 12 and turns.any())
+    return next((f for f in months if np.mean((np.diff(f.numbers) != 0) == turns) > 0.99), None)
 
 
 def _names_months(field: Field) -> bool:
     texts = field.cells.texts
     named = sum(text.isalpha() and period_number(text) > 0 for text in texts) if 3 < len(texts) < 16 else 0
+    if not named and len(texts) in (12, 13) and field.content == Content.WORDS:
+        return are_the_months(texts)
     return named > 0.7 * len(texts) or (named > 2 and months_in_order(field) is not field)
 
 
@@ -182,7 +211,7 @@ def _by_value(field: Field, role: ColumnRole) -> Note:
     text = msg(
         "“{name}” is read as the {part} of each date, going by its values. If it is not, give {--reading}.",
         name=field.name,
-        part={"week": msg("week"), "month": msg("month"), "day": msg("day")}[role],
+        part={"week": msg("week"), "month": msg("month"), "day": msg("day"), "quarter": msg("quarter")}[role],
     )
     return Note("reading", "date_column", text)
 
@@ -208,7 +237,19 @@ def _chosen(field: Field, dated: Sequence[Field]) -> Text:
 
 
 def dated_fields(sheet: Sheet) -> list[Field]:
-    return [field for field in sheet.fields if _holds_dates(field, first=field is sheet.fields[0])]
+    found = [field for field in sheet.fields if _holds_dates(field, first=field is sheet.fields[0])]
+    unusual = (f for f in sheet.fields[:_MOST_SEARCHED] if not words.names_counts(f.name))
+    return found or [
+        field for field in unusual if _are_numbered_periods(field) or in_usual_form(field) is not field
+    ]
+
+
+def _are_numbered_periods(field: Field) -> bool:
+    """Return whether the numbers are a run of years with their weeks or months, as in 202107."""
+    if not all(re.fullmatch(r"(?:19|20)\d\d(?:[0-4]\d|5[0-3])", text) for text in field.sample):
+        return False
+    numbers = np.unique([int(text) for text in field.cells.texts if text.isdecimal()])
+    return bool(len(numbers) > 3 and np.mean(np.diff(numbers) == 1) > 0.7)
 
 
 def _holds_dates(field: Field, first: bool) -> bool:

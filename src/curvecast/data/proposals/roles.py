@@ -94,7 +94,7 @@ def propose_roles(sheet: Sheet, table: TableReading, reading: Reading, counts: b
         give("measure", values)
         give("population", [population])
         # With places across the top, labels down the side that nothing shows to be places are measures.
-        unknown = [f for f in labels.places if f is not region and not shows_places(f)]
+        unknown = [f for f in labels.places if not region and not shows_places(f)]
         if len(unknown) == len(labels.places):
             across = regions_across(values, sheet, reading, counts, sure=bool(unknown or labels.measures))
             for name, columns in across.items():

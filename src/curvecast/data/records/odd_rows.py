@@ -14,8 +14,8 @@ from curvecast.data.files.grid import Flags, Ints
 from curvecast.data.layout.entries import Entries
 from curvecast.data.vocabulary import NOT_A_COUNT, TOTAL, is_total
 
-#: Odd rows are left out if they are at most this share of the rows and of the counts.
-_MINOR = 0.04
+#: Odd rows are left out if they are at most these shares of the rows and of the counts.
+_MINOR_ROWS, _MINOR = 0.05, 0.02
 #: Forecasts lean on this many of the last dates, so no odd row among them is minor.
 _LATEST = 3
 _SPARE = {
@@ -30,7 +30,7 @@ _SPARE = {
 def are_minor(odd: Flags, values: Floats, days: Floats, rows: Ints) -> bool:
     """Return whether leaving out the `odd` cells could change the answer only a little."""
     usual, sizes = ~odd & np.isfinite(days), np.abs(np.nan_to_num(values))
-    if not usual.any() or odd.sum() > _MINOR * len(odd) or sizes[odd].sum() > _MINOR * sizes.sum():
+    if not usual.any() or odd.mean() > _MINOR_ROWS or sizes[odd].sum() > _MINOR * sizes.sum():
         return False
     recent = days >= np.unique(days[usual])[-_LATEST:][0]
     beside = np.isin(rows[odd & np.isnan(days)], [rows[usual & recent] + gap for gap in (-1, 1)])

@@ -146,7 +146,10 @@ def test_columns_are_read_as_written():
 
 @pytest.mark.parametrize("name", example_names())
 def test_an_example_reads_the_same_as_its_frame(name):
-    by_name, by_frame = curvecast.inspect(f"example:{name}"), curvecast.inspect(curvecast.example(name))
+    target = "unemployment_pct" if "economy" in name else None
+    by_name, by_frame = (
+        curvecast.inspect(s, target=target) for s in (f"example:{name}", curvecast.example(name))
+    )
     pd.testing.assert_frame_equal(by_name.series, by_frame.series)
 
 

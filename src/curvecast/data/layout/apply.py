@@ -122,6 +122,7 @@ def _with_other_readings(base: Entries, roles: Roles, key: Ints) -> Entries:
     apart = [{"date_column" if f.content == Content.DATE else "region_column": f.name} for f in unused[:4]]
     places: list[Answer] = [{"region_column": f.name} for f in roles["disease"] if not lists_diseases(f)]
     unknown = [f.name for f in roles["measure"] if not (words.role_of(f.name) or disease_in(f.name))]
+    unknown = [name for name in unknown if not (words.RATE.within(name) or "_" in name)]
     if 1 < len(unknown) == len(roles["measure"]) < _MOST_NAMED and not have_common_word(unknown):
         places.append({"region": unknown})
     return replace(base, if_repeated=(*apart, *rows), if_rivalled=(*rows, *places[: not roles["place"]]))

@@ -177,7 +177,7 @@ def test_an_example_after_a_file_and_its_other_steps(server, tab, tmp_path):
     upload(tab, tmp_path / "counts.csv")
     tab.get_by_text("Correct how it was read").click()
     pick(tab, "Kind of count", "Active cases")
-    expect(report(tab).locator(".answer")).to_contain_text("people in that state")
+    expect(report(tab).locator(".answer")).to_contain_text("present at the time")
     pick(tab, "Or an example", "Wuhan, early 2020")
     expect(report(tab).locator("h1")).to_contain_text("wuhan_2020")
     expect(report(tab).locator(".answer")).to_contain_text("modelled as new counts")
@@ -208,8 +208,8 @@ def test_an_example_after_a_file_and_its_other_steps(server, tab, tmp_path):
 
 
 def test_bad_input_is_a_plain_message(server, tab, tmp_path):
-    markdown = "**bold** ![](x.png) <b> --sheet"
-    rows = "".join(f"{day},{markdown if n == 20 else n}\n" for n, day in enumerate(DAYS))
+    markdown = "**bold** ![](x2.png) <b> --sheet"
+    rows = "".join(f"{day},{markdown if n == 40 else n}\n" for n, day in enumerate(DAYS))
     (tmp_path / "bad.csv").write_text(f"date,cases\n{rows}")
     visit(tab, server)
     upload(tab, tmp_path / "bad.csv")

@@ -152,6 +152,11 @@ def test_unknown_measures_for_each_place():
     assert set(curvecast.inspect(table, target="umrti").series.region) == {"Praha", "Brno"}
 
 
+def test_text_in_mixed_encodings_offers_one(write):
+    rows = "".join(f"{day.date()},{day.day},żółć\n" for day in WEEKS[:9])
+    assert {"encoding": "cp1252"} in choices(write(b"date,cases,nadz\xf3r\n" + rows.encode()))
+
+
 def test_words_in_a_column_of_numbers_are_missing_counts():
     table = weekly()
     table.loc[[*range(20, 40), 119], "cases"] = "ei tietoa"

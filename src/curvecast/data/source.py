@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache, cached_property, partial
-from typing import Self
+from typing import Any, Self
 
 from curvecast.core.dataset import Dataset
 from curvecast.core.errors import CurvecastError, bad_input
@@ -20,7 +20,8 @@ from curvecast.data.columns import read_column
 from curvecast.data.contents import read_contents
 from curvecast.data.delays.evidence import ReportingEvidence
 from curvecast.data.disease_names import are_unrelated
-from curvecast.data.files.load import load
+from curvecast.data.files.load import LoadedFile, load
+from curvecast.data.layout.apply import ROWS
 from curvecast.data.layout.measures import Contents
 from curvecast.data.lazy import LazyMapping, LazySequence
 from curvecast.data.measures.counts import Counts, View, interpret
@@ -322,12 +323,21 @@ class ParsedFile:
     """A file that is loaded and parsed once, and can then be opened with each of its targets in turn."""
 
     def __init__(self, source: Input, reading: Reading) -> None:
-        self._document = document = load(source, reading.encoding)
-        self._digest = document.digest()
-        self._contents = cache(lambda *options: read_contents(document, replace(reading, **dict(options))))
+        @cache
+        def loaded(encoding: str | None) -> tuple[LoadedFile, str]:
+            document = load(source, encoding)
+            return document, document.digest()
+
+        @cache
+        def contents(*options: tuple[str, Any]) -> Contents:
+            answered = replace(reading, **dict(options))
+            return read_contents(loaded(answered.encoding)[0], answered)
+
+        self._loaded, self._contents = loaded, contents
 
     def contents(self, reading: Reading) -> Contents:
-        return self._contents(*((name, getattr(reading, name)) for name in _FOR_TABLES))
+        names = (*_FOR_TABLES, "target") if reading.target == ROWS else _FOR_TABLES
+        return self._contents(*((name, getattr(reading, name)) for name in names))
 
     def open(self, reading: Reading) -> Source:
         """Choose the target of `reading`. Ask if the file can be read in several ways."""
@@ -343,11 +353,11 @@ class ParsedFile:
         return found
 
     def _opened(self, reading: Reading) -> Source:
-        document = self._document
+        document, digest = self._loaded(reading.encoding)
         choice = choose_target(self.contents(reading), reading, document.name)
         sheets = tuple(grid.sheet for grid in document.grids if grid.sheet)
         population = given_population(reading.population, choice.contents.measures[choice.name], document)
-        return Source(document.name, choice.reading, sheets, choice, self._digest, population, choice.reading)
+        return Source(document.name, choice.reading, sheets, choice, digest, population, choice.reading)
 
 
 def open_source(source: Input, reading: Reading) -> Source:

@@ -127,7 +127,7 @@ def with_gaps_filled(timeline: Timeline, rows: Ints) -> Timeline:
     step = before - first
     in_run = np.isin(abs(step), (1, 7)) & (after - before == 2 * step) & (last - after == step)
     odd = np.flatnonzero(in_run & ~(abs(own - before) < _MISTYPED))
-    odd = odd[[any(map(str.isdigit, timeline.written.cells.at(at + 2))) for at in odd]]
+    odd = odd[[any(map(str.isdigit, timeline.written.cells.at(at + 2))) for at in odd.tolist()]]
     if not len(odd):
         return timeline
     days = days.copy()
@@ -138,7 +138,7 @@ def with_gaps_filled(timeline: Timeline, rows: Ints) -> Timeline:
             row=int(rows[at]),
             text=f"{timeline.written.cells.at(at)} → {date.fromordinal(int(days[at]))}",
         )
-        for at in odd + 2
+        for at in (odd + 2).tolist()
     )
     text = msg(
         "These dates look mistyped, and are taken from the rows around them: {cells}.", cells=join_few(cells)

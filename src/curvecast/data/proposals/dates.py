@@ -197,7 +197,7 @@ def _names_months(field: Field) -> bool:
     texts = field.cells.texts
     named = sum(text.isalpha() and period_number(text) > 0 for text in texts) if 3 < len(texts) < 16 else 0
     if not named and len(texts) in (12, 13) and field.content == Content.WORDS:
-        return are_the_months(texts)
+        return are_the_months(list(texts))
     return named > 0.7 * len(texts) or (named > 2 and months_in_order(field) is not field)
 
 

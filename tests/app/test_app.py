@@ -86,7 +86,7 @@ def download(tab, label, folder):
 
 
 def districts(path, weeks, names, headers):
-    """Cases would be chosen unasked, so the admissions have to be pointed at."""
+    """Cases would be chosen unasked, so next week needs the reading that leaves them out."""
     book, rng = openpyxl.Workbook(), np.random.default_rng(1)
     book.active.append(["<i>2024</i>"])
     book.active.append(headers)
@@ -124,11 +124,10 @@ def test_a_workbook_of_districts_through_two_weeks(server, tab, tmp_path, locale
         visit(tab, server, locale)
         upload(tab, districts(tmp_path / "first.xlsx", 14, names, headers))
         expect(tab.locator(".sheet")).to_contain_text("<i>2024</i>")
-        for label, heading in zip(("dates", "places", "counts"), [*headers[:2], headers[3]], strict=True):
-            pick(tab, f"Column of {label}", heading)
-        expect(tab.locator(".sheet tbody tr").nth(1).locator(".used")).to_have_text(
-            [*headers[:2], headers[3]]
-        )
+        for n, role in enumerate(("Date", "Place", "Counts", "Counts"), start=1):
+            expect(tab.get_by_role("combobox", name=tr("Role of column {n}", n=n))).to_have_value(tr(role))
+        pick(tab, tr("Role of column {n}", n=3), tr("Not used"))
+        expect(report(tab).locator(".answer")).to_contain_text(headers[3])
         tab.get_by_text(tr("Correct how it was read")).click()
         pick(tab, "Kind of count", tr("New in each period"))
         pick(tab, "Disease", "Influenza" if locale == "en-GB" else "流感")
@@ -180,7 +179,7 @@ def test_an_example_after_a_file_and_its_other_steps(server, tab, tmp_path):
     expect(report(tab).locator(".answer")).to_contain_text("present at the time")
     pick(tab, "Or an example", "Wuhan, early 2020")
     expect(report(tab).locator("h1")).to_contain_text("wuhan_2020")
-    expect(report(tab).locator(".answer")).to_contain_text("modelled as new counts")
+    expect(report(tab).locator(".answer")).to_contain_text("Read “")
     expect(tab.get_by_text("counts.csv")).to_have_count(0)
 
     fill(tab, "Dates still incomplete", "2")
@@ -250,3 +249,20 @@ def test_a_line_list_gives_its_fatality_and_its_time_to_death(tab, server, tmp_p
     pick(tab, "Later date", "death_date")
     expect(report(tab).locator(".answer")).to_contain_text(re.compile(r"takes (4\.9|5)"))
     assert "delay.json" in zipfile.ZipFile(download(tab, "Tables", tmp_path)).namelist()
+
+
+def test_a_reading_is_changed_by_its_menus_and_serves_the_command(server, tab, tmp_path, command):
+    rows = [f"{day},{day + timedelta(3)},{n},{2 * n + 1}\n" for day, n in zip(DAYS, COUNTS, strict=True)]
+    (path := tmp_path / "odd.csv").write_text("date,<b>qa,**east**,west\n" + "".join(rows))
+    visit(tab, server)
+    upload(tab, path)
+    pick(tab, "Role of column 2", "Date")
+    expect(tab.get_by_role("combobox", name="Role of column 1")).to_have_value("Not used")
+    for n in (3, 4):
+        pick(tab, f"Role of column {n}", "One place's counts")
+    tab.get_by_text("The sheet as it was saved").click()
+    fill(tab, "Rows to leave out", "43")
+    latest = f"in 2 regions, from 4 Mar 2022 to 13 Apr 2022. The latest is {2 * COUNTS[-2] + 1}, for “west”"
+    expect(report(tab).locator(".answer")).to_contain_text(latest)
+    tab.get_by_text("Correct how it was read").click()
+    assert latest in command("inspect", path, "--reading", download(tab, "Download the reading", tmp_path))[1]

@@ -3,7 +3,7 @@
 import openpyxl
 
 import curvecast
-from curvecast.app.preview import previews
+from curvecast.app.preview import preview_of, tables_in
 
 
 def test_columns_keep_their_places_past_a_title_and_a_margin(tmp_path):
@@ -16,11 +16,13 @@ def test_columns_keep_their_places_past_a_title_and_a_margin(tmp_path):
     book.create_sheet("Empty")
     book.save(path := tmp_path / "return.xlsx")
 
-    (preview,) = previews(str(path)).values()
+    (table,) = tables_in(str(path))
+    preview = preview_of(str(path), table)
     assert preview.cells[2] == ["", "2024-03-01", "", "<b>", "F", "8", "0.25"]
-    assert (preview.headings[3], preview.column_of(["East", "all"])) == ("ward", "ward")
-    assert preview.numeric == ("cases", "share")
-    assert "<b>" not in preview.html({"ward": "<b>"})
+    assert preview.table.header_rows == (2,)
+    assert list(preview.columns) == ["date", "ward", "sex", "cases", "share"]
+    assert preview.columns["ward"][:3] == ["<b>", "<b>", "East"]
+    assert "<b>" not in preview.html()
     assert preview.conditions == ["ward=<b>", "ward=East", "sex=F", "sex=M"]
     read = curvecast.inspect(path, where=preview.conditions[2], region_column="ward", target="cases")
     assert (read.series["value"].sum(), read.date_column) == (72, "date")

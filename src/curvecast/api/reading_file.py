@@ -45,7 +45,8 @@ _TABLE: dict[str, Any] = {
     "leave_out": [int | str],
 }
 _COLUMN: dict[str, Any] = {"role": ColumnRole, "place": str, "name": str}
-_ONCE = (*get_args(DatePart), *get_args(OtherDate), "population")
+#: The roles that only one column of a table can have.
+ONCE_ONLY = (*get_args(DatePart), *get_args(OtherDate), "population")
 _LARGEST = 10**8
 
 
@@ -113,7 +114,7 @@ def _table(document: TomlDocument, keys: Keys) -> TableReading:
             column = ColumnReading(heading, _value(document, at, entry, ColumnRole))
         if column.role != "measure" and (column.place or column.name):
             raise document.error(at, msg("Only a measure can have a place or a name."))
-        for other in columns if column.role in _ONCE or column.place else ():
+        for other in columns if column.role in ONCE_ONLY or column.place else ():
             if (other.role, other.place, other.name) == (column.role, column.place, column.name):
                 problem = msg("“{name}” already has this role. Give one of them another.", name=other.heading)
                 raise document.error(at, problem)

@@ -29,6 +29,10 @@ class Controls:
         """Return those of the named options that have been set."""
         return {name: self.held[name] for name in names if self.held.get(name) not in (None, "", [])}
 
+    def listed(self, name: str) -> list[object]:
+        """Return the values of an option that may have several."""
+        return _listed(self.held.get(name))
+
     def part(self, name: str, **start: object) -> "Controls":
         """Return a separate set of controls for one step or place, with these values at the `start`."""
         return self._parts.setdefault(name, Controls(start))
@@ -49,13 +53,13 @@ class Controls:
 
     def several(self, name: str, choices: Mapping[str, str] | Iterable[str], empty: str) -> None:
         """Draw a list to choose any number of values from."""
-        values = list(map(str, _listed(self.held.get(name))))
+        values = list(map(str, self.listed(name)))
         titles = _titles(choices, values)
         more = {"placeholder": empty, "select_all": False, **self._bound(name, values)}
         st.multiselect(label(name), list(titles), format_func=titles.__getitem__, **more)
 
     def text(self, name: str, example: str = "", **more: Any) -> None:
-        value = ",".join(map(str, _listed(self.held.get(name))))
+        value = ",".join(map(str, self.listed(name)))
         st.text_input(label(name), placeholder=example, **self._bound(name, value), **more)
 
     def whole(self, name: str, least: int, most: int = 10**11, **more: Any) -> None:
@@ -92,9 +96,29 @@ class Controls:
         )
         return value
 
+    def menu(
+        self,
+        name: str,
+        title: str,
+        titles: Mapping[str, str],
+        value: str,
+        keep: Callable[[Any], None] | None = None,
+        **more: Any,
+    ) -> None:
+        """Draw a list that shows `value`. This and the next two are for what is not an option by itself."""
+        st.selectbox(
+            title, list(titles), format_func=titles.__getitem__, **self._bound(name, value, keep), **more
+        )
+
+    def box(self, name: str, title: str, value: str, keep: Callable[[str], None]) -> None:
+        st.text_input(title, **self._bound(name, value, keep))
+
+    def toggle(self, name: str, title: str, value: bool, keep: Callable[[bool], None]) -> None:
+        st.toggle(title, **self._bound(name, value, keep))
+
     def levels(self, name: str, **more: Any) -> None:
         """Draw a box for each number, and an empty one for the next."""
-        levels = [float(each) for each in _listed(self.held.get(name)) if isinstance(each, int | float)]
+        levels = [float(each) for each in self.listed(name) if isinstance(each, int | float)]
         for at, level in enumerate([*levels, None]):
 
             def keep(value: float | None, at: int = at) -> None:

@@ -1,18 +1,20 @@
-"""The first step: see the sheet, point at its columns, and check how it was read."""
+"""The first step: check how the file was read, and correct that."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
 import curvecast
-from curvecast.app.preview import Preview, previews
-from curvecast.app.widgets import if_possible, literally, remembered
+from curvecast.app.controls import Controls
+from curvecast.app.downloads import offer_reading
+from curvecast.app.preview import Preview
+from curvecast.app.reading_editor import edit_reading
+from curvecast.app.sources import attach
+from curvecast.app.widgets import literally, remembered
 from curvecast.app.wording import choices, label
 from curvecast.app.work import Work
-from curvecast.core.regions import EVERYWHERE
-from curvecast.core.text.formats import count
-from curvecast.core.text.i18n import join_few, tr
-from curvecast.data.layout.measures import UNNAMED
+from curvecast.core.text.i18n import join, tr
 from curvecast.data.measures.guesses import ChoiceNeeded
 from curvecast.report.names import measure_name
 
@@ -24,57 +26,41 @@ _MOST_BUTTONS = 12
 
 
 def show_data(work: Work) -> None:
-    sheets = if_possible(previews, work.source, work.controls.given("encoding")) or {}
-    read, preview = work.survey(), None
-    if len(sheets) > 1 or work.controls.given("sheet"):
-        work.controls.pick("sheet", list(sheets), tr("All sheets"), width=320)
-    if sheets:
-        name = str(work.controls.held.get("sheet"))
-        name = name if name in sheets else max(sheets, key=lambda each: sheets[each].shape[0])
-        preview = sheets[name]
-        _point_at_columns(work, read, preview)
-        rows, columns = map(count, preview.shape)
-        size = tr("The top of {rows} rows by {columns} columns", rows=rows, columns=columns)
-        st.caption(literally(tr("{label}: {value}", label=name, value=size) if name else size))
+    read, preview = work.survey(), edit_reading(work)
+    found = tr("Found: {name}", name=measure_name(read.target)) if read else ""
+    work.controls.pick("target", _targets(work, read), found, width=320)
     with st.expander(tr("Correct how it was read")):
         _corrections(work, preview)
+        if read:
+            offer_reading(read)
     st.iframe(work.run(curvecast.inspect).html())
 
 
-def ask_which(work: Work, choice: ChoiceNeeded) -> None:
-    """Ask which column or disease is meant, with a button for each, when the file leaves that open."""
-    st.info(literally(str(choice)))
+def ask_which(work: Work, question: ChoiceNeeded) -> None:
+    """Ask what the file leaves open, with a button for each answer."""
+    st.info(literally(str(question)))
     with st.container(horizontal=True):
-        for name in choice.targets[:_MOST_BUTTONS]:
-            st.button(literally(name), on_click=work.controls.held.update, args=({"target": name},))
-    if len(choice.targets) > _MOST_BUTTONS:
+        for answer in question.choices[:_MOST_BUTTONS]:
+            title = join(_worded(name, value) for name, value in answer.items())
+            st.button(literally(title), on_click=_answer, args=(work.controls, answer))
+    if len(question.targets) > _MOST_BUTTONS:
         st.caption(tr("The first step lists them all, under {--target}."))
 
 
-def _point_at_columns(work: Work, read: "Inspection | None", preview: Preview) -> None:
-    """Draw the controls for the columns of dates, places and counts, and the sheet with those marked.
+def _worded(name: str, value: Any) -> str:
+    text = choices(name).get(value, value) if isinstance(value, str) else join(value)
+    return (
+        text if name in ("target", "kind", "where") else tr("{label}: {value}", label=label(name), value=text)
+    )
 
-    Places may also be the headings of columns of counts, or the names of sheets.
-    """
-    places = [name for name in read.regions if name != EVERYWHERE] if read else []
-    found = {
-        "date_column": read.date_column if read else None,
-        "region_column": preview.column_of(places),
-        "target": read.target if read else None,
-    }
-    said = found | {"region_column": found["region_column"] or join_few(places, 3)}
-    said |= {"target": measure_name(UNNAMED)} if found["target"] == UNNAMED else {}
-    offered = {"target": [*_targets(work, read), *preview.numeric]}
-    for column, (name, own) in zip(st.columns(3), said.items(), strict=True):
-        with column:
-            empty = tr("Found: {name}", name=own) if own else tr("None found") if read else ""
-            work.controls.pick(name, offered.get(name, preview.columns), empty)
-    used = {
-        str(heading): label(name)
-        for name, heading in (found | work.controls.given(*found)).items()
-        if heading
-    }
-    st.html(preview.html(dict.fromkeys(places, label("target")) | used))
+
+def _answer(controls: Controls, answer: Mapping[str, Any]) -> None:
+    """Take an answer's options. Its condition on the rows adds to any earlier ones."""
+    where = [*controls.listed("where"), *filter(None, [answer.get("where")])]
+    controls.held.update(
+        {name: list(each) if isinstance(each, tuple) else each for name, each in answer.items()}
+    )
+    controls.held["where"] = where
 
 
 def _targets(work: Work, read: "Inspection | None") -> tuple[str, ...]:
@@ -106,3 +92,9 @@ def _corrections(work: Work, preview: Preview | None) -> None:
         controls.pick("backlog", work.dates()[::-1], tr("Not given"))
         if controls.given("backlog", "backlog_size"):
             controls.whole("backlog_size", 1, placeholder=tr("As found"))
+    # The menus above the columns say the same as these options, which only saved settings or an answer give.
+    for name in controls.given("sheet", "date_column", "region_column"):
+        controls.pick(name, (), width=320)
+    attach(controls, "reading", label("reading"))
+    if controls.given("reading"):
+        st.button(tr("Forget this reading, and guess again"), on_click=controls.held.pop, args=("reading",))

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
+from curvecast.api.reading_file import FILE_NAME
 from curvecast.core.regions import EVERYWHERE
 from curvecast.core.text.i18n import tr
 from curvecast.data.example_files import PREFIX
@@ -41,6 +42,12 @@ def offer(result: "Result", stem: str) -> None:
     with st.container(horizontal=True):
         _button(tr("Web page"), result.html, f"{stem}.html")
         _button(tr("Tables"), partial(_zipped, result, {}), f"{stem}.zip")
+
+
+def offer_reading(read: "Inspection") -> None:
+    """Draw the button that downloads the reading in use."""
+    advice = tr("It states how this file is read, so that next week's can be read in the same way.")
+    _button(tr("Download the reading"), lambda: read._documents()[FILE_NAME], FILE_NAME, advice)
 
 
 def offer_forecast(result: "ForecastResult", stem: str, attached: Mapping[str, Path]) -> None:

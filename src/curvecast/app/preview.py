@@ -1,93 +1,81 @@
-"""A preview of the top of each sheet, as it is in the file, with the columns that options can name."""
+"""A preview of a table: its top rows as they are in the file, and the columns that they make."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
 
-import numpy as np
-
 from curvecast import CurvecastError
-from curvecast.data.files.grid import Grid
+from curvecast.data.contents import sheet_of
 from curvecast.data.files.load import load
-from curvecast.data.layout.fields import has_dates_across, long_sheet
-from curvecast.data.layout.header import Content
-from curvecast.data.proposals.frames import find_table
+from curvecast.data.layout.header import Content, blocks_of, rows_of
+from curvecast.data.options import Reading, TableReading
 
-_ROWS, _COLUMNS, _LONGEST_CELL = 40, 40, 60
+_ROWS, _COLUMNS, _LONGEST_CELL, _SAMPLE = 40, 40, 60, 6
 #: Columns with more different values than this are not offered for choosing rows.
 _MOST_GROUPS = 60
 
 
 @dataclass(frozen=True)
 class Preview:
-    """The first `cells` of a sheet, whose whole size is `shape`.
+    """The first `cells` of a table, whose whole size is `shape`.
 
-    headings: the heading of each column of `cells`, by its position.
-    columns: every column that an option can name.
-    numeric: the columns of numbers.
-    words: the distinct values of each column of words.
+    table: its reading, with the rows that were proposed for it.
+    columns: the first values of each column, by its heading. There are none if no table was found.
+    conditions: the conditions, as COLUMN=VALUE, by which rows can be chosen.
     """
 
     cells: list[list[str]]
     shape: tuple[int, ...]
-    headings: Mapping[int, str] = field(default_factory=dict)
-    columns: tuple[str, ...] = ()
-    numeric: tuple[str, ...] = ()
-    words: Mapping[str, Collection[str]] = field(default_factory=dict)
+    table: TableReading
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    conditions: Sequence[str] = ()
 
-    @property
-    def conditions(self) -> list[str]:
-        """The conditions, as COLUMN=VALUE, by which rows can be chosen."""
-        few = {name: values for name, values in self.words.items() if 1 < len(values) <= _MOST_GROUPS}
-        return [f"{name}={value}" for name, values in few.items() for value in values]
-
-    def column_of(self, places: Collection[str]) -> str | None:
-        """Return the column that holds most of `places`."""
-        held = {name: len(set(values) & set(places)) for name, values in self.words.items()}
-        return max(held, key=held.__getitem__) if any(held.values()) else None
-
-    def html(self, roles: Mapping[str, str]) -> str:
-        """Return the cells as an HTML table, with each column that `roles` names marked with its role."""
-        marks = [roles.get(self.headings.get(at, ""), "") for at in range(len(self.cells[0]))]
-
-        def row(tag: str, first: object, texts: list[str]) -> str:
-            cells = (
-                f'<{tag} class="{"used" if mark else ""}">{escape(text)}</{tag}>'
-                for text, mark in zip(texts, marks, strict=True)
-            )
-            return f"<tr><th>{first}</th>{''.join(cells)}</tr>"
-
-        head = row("th", "", [mark or _letters(at) for at, mark in enumerate(marks)])
-        body = "".join(row("td", number, texts) for number, texts in enumerate(self.cells, start=1))
-        return (
-            f'<div class="sheet" tabindex="0"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+    def html(self) -> str:
+        """Return the cells as an HTML table with numbered rows, of which the header rows are marked."""
+        head = "".join(f"<th>{_letters(at)}</th>" for at in range(len(self.cells[0])))
+        body = "".join(
+            f'<tr class="{"used" if number in (self.table.header_rows or ()) else ""}"><th>{number}</th>'
+            + "".join(f"<td>{escape(text)}</td>" for text in texts)
+            + "</tr>"
+            for number, texts in enumerate(self.cells, start=1)
         )
+        table = f"<table><thead><tr><th></th>{head}</tr></thead><tbody>{body}</tbody></table>"
+        return f'<div class="sheet" tabindex="0">{table}</div>'
 
 
-def previews(source: str, encoding: str | None = None) -> dict[str, Preview]:
-    """Return a preview of each sheet that holds anything, by the sheet's name."""
-    return {grid.sheet: _preview(grid) for grid in load(source, encoding).grids if grid.codes.any()}
+def tables_in(source: str, encoding: str | None = None) -> dict[TableReading, int]:
+    """Return the number of rows in each table of the file, by a reading that says only where it lies."""
+    found = {}
+    for grid in (grid for grid in load(source, encoding).grids if grid.codes.any()):
+        blocks = blocks_of(grid)
+        for number, rows in enumerate(blocks, start=int(len(blocks) > 1)):
+            found[TableReading(sheet=grid.sheet, block=number)] = len(rows)
+    return found
 
 
-def _preview(grid: Grid) -> Preview:
-    cells = [list(map(_shown, row)) for row in grid.texts[grid.codes[:_ROWS, :_COLUMNS]]]
+def preview_of(source: str, table: TableReading, encoding: str | None = None) -> Preview:
+    """Return a preview of `table`. If its sheet has been renamed, the first is taken."""
+    grids = load(source, encoding).grids
+    grid = next((each for each in grids if each.sheet == table.sheet), grids[0])
+    rows = rows_of(grid, table, grid.sheet)
+    codes = grid.codes[rows.start : rows.stop]
+    cells = [list(map(_shown, row)) for row in grid.texts[codes[:_ROWS, :_COLUMNS]]]
     try:
-        table = find_table(grid, grid.sheet)
-        fields = [each for each in long_sheet(table, has_dates_across(table)).fields if each.name]
+        sheet, framed = sheet_of(grid, table, grid.sheet, Reading())
     except CurvecastError:
-        return Preview(cells, grid.codes.shape)
-    filled = np.flatnonzero(grid.codes.any(axis=0)).tolist()
-    return Preview(
-        cells,
-        grid.codes.shape,
-        {
-            at: " ".join(header) or f"column {n}"
-            for n, (at, header) in enumerate(zip(filled, table.headers, strict=True), 1)
-        },
-        tuple(each.name for each in fields),
-        tuple(each.name for each in fields if each.content == Content.NUMBER),
-        {each.name: list(filter(None, each.cells.texts)) for each in fields if each.content == Content.WORDS},
-    )
+        return Preview(cells, codes.shape, table)
+    filled = [each for each in sheet.fields if not each.cells.blank.all()]
+    columns = {each.name: list(map(_shown, each.cells.texts[each.cells.codes[:_SAMPLE]])) for each in filled}
+    words = {
+        each.name: [*filter(None, each.cells.texts)] for each in sheet.fields if each.content == Content.WORDS
+    }
+    conditions = [
+        f"{name}={value}"
+        for name, values in words.items()
+        if 1 < len(values) <= _MOST_GROUPS
+        for value in values
+    ]
+    return Preview(cells, codes.shape, framed.table, columns, conditions)
 
 
 def _shown(text: str) -> str:

@@ -14,7 +14,7 @@ from curvecast.core.errors import bad_input
 from curvecast.data.files.refusals import check_unpacked_size, damaged
 
 #: The options that may name a file, which is saved with the forecast under the option's name.
-ATTACHED = ("population", "map", "generation_interval")
+ATTACHED = ("population", "map", "generation_interval", "reading")
 _WANTED = ("settings.toml", "summary.json")
 #: These belong to last week's run. Its last date would make this week's forecast from last week's counts.
 _NOT_CARRIED = ("file", "until", "lang", "format", "charts", "previous", "hub")

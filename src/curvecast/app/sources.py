@@ -148,6 +148,13 @@ def stored(upload: "UploadedFile") -> Path:
     return path
 
 
+def written(name: str, text: str) -> Path:
+    """Keep `text` as a file among the uploads, and return its path."""
+    path = Path(tempfile.mkdtemp(dir=_visit().folder.name), name)
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
 def _visit() -> _Visit:
     if "visit" not in st.session_state:
         st.session_state["visit"] = _Visit()

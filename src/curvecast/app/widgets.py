@@ -122,6 +122,13 @@ div:has(> .st-key-progress-box) { position: fixed; z-index: 1000000; right: 1rem
 .sheet th { background: #f3f7fa; color: #566270; font-weight: normal; text-align: left }
 .sheet thead th { position: sticky; top: 0 }
 .sheet tbody th { width: 1% }
-.sheet th.used { background: #0072b2; color: white; font-weight: 600 }
-.sheet td.used { background: #e8f3fa }
+.sheet .used td { background: #e8f3fa; font-weight: 600 }
+.st-key-columns { overflow-x: auto }
+.st-key-columns > * { flex: none; padding-right: 4px }
+ul.column { margin: 0; padding: 0; color: #6b7580; font-size: 0.85rem; list-style: none }
+ul.column li {
+  height: 1.6rem; margin: 0; padding: 0.1rem 0.6rem; border-bottom: 1px solid #dfe4e9; overflow: hidden;
+  text-overflow: ellipsis; white-space: nowrap
+}
+ul.column.used { background: #e8f3fa; color: inherit }
 """

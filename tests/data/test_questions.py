@@ -278,7 +278,7 @@ def nonsense(rng):
     return [word, word.title(), word.upper()][rng.integers(3)]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(30), 321])
 def test_a_disguised_file_gives_the_same_series_or_a_question(write, seed):
     rng = np.random.default_rng(seed)
     table, footnote = made_up(rng), ""

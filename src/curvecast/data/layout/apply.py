@@ -1,5 +1,6 @@
 """Apply the reading of one table: sort its cells into measures, by the roles of its columns."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -98,7 +99,8 @@ def _columns(sheet: Sheet, table: TableReading) -> tuple[dict[Field, ColumnReadi
 
 def _labels(roles: Roles, naming: tuple[Field, ...], reading: Reading, when: Ints | None) -> Labels:
     """Return the table's dimensions. Codes tell apart places that share a name at a moment `when`."""
-    aliases, places, spellings = dict(reading.aliases), [], list[tuple[str, str]]()
+    aliases = {unicodedata.normalize("NFC", old): new for old, new in reading.aliases}
+    places, spellings = list[Field](), list[tuple[str, str]]()
     for field in map(as_place, roles["place"]):
         spellings += [(text, aliases[text]) for text in field.cells.texts if text in aliases]
         places.append(replace(field, cells=field.cells.renamed(aliases.get(t, t) for t in field.cells.texts)))

@@ -56,7 +56,13 @@ def regions_across(
     if asked and not all(map(words.is_total, reading.regions)):
         known = all(index.match(name) in columns for name in reading.regions if index.match(name))
         return {"": columns if known and len(columns) > 1 else {field.name: field for field in values}}
-    if not counts or len(columns) < max(2, 0.9 * len(values)) or _are_not_places(list(columns)):
+    constant = _constants(values)
+    columns = {name: field for name, field in columns.items() if field not in constant}
+    if (
+        not counts
+        or len(columns) < max(2, 0.9 * (len(values) - len(constant)))
+        or _are_not_places(list(columns))
+    ):
         return {}
     if any(map(words.is_total, columns)):
         return {"": columns} if len(columns) > 2 and not sure else {}
@@ -76,6 +82,17 @@ def regions_across(
     one_sort = len({bool((each % 1).any()) for each in numbers}) == 1 or len(names) > 11
     sizes = np.ones(len(names)) if titled else np.sum(numbers, axis=1)
     return {"": columns} if alike and one_sort and not sure and look_like_places(names, sizes) else {}
+
+
+def _constants(values: Sequence[Field]) -> list[Field]:
+    """Return the columns with unknown headings that never change, as a region's counts would.
+
+    Among several running totals, one may well stand still.
+    """
+    same = [f for f in values if len(f.cells.texts) == 1 and len(f.cells) > 7 and f.cells.texts[0] != "0"]
+    same = [field for field in same if not sounds_like_place(field.name)]
+    moving = [field for field in values if field not in same] if same else []
+    return [] if len(moving) > 2 and _only_rises(moving[0]) else same if moving else []
 
 
 def look_like_places(names: Sequence[str], sizes: Floats) -> bool:

@@ -103,9 +103,9 @@ def _mark_numeric_dates(top: list[list[str]], contents: Ints) -> None:
 
 def _stands_alone(row: list[str]) -> bool:
     names = row[1:] if len(row) > 1 else row
-    partial = not all(AMOUNT.without(TOTAL.without(CUMULATIVE.without(NEW.without(text)))) for text in names)
+    specific = (AMOUNT.without(TOTAL.without(CUMULATIVE.without(NEW.without(text)))) for text in names)
     annotated = any(re.match(r"[#(\[（]\w", text) for text in names)
-    return all(names) and len(set(names)) == len(names) and not annotated and (bool(row[0]) or not partial)
+    return all(names) and len(set(names)) == len(names) and not annotated and (bool(row[0]) or all(specific))
 
 
 def find_table(grid: Grid, place: Text) -> HeadedTable:

@@ -110,3 +110,9 @@ def test_a_monthly_rate_keeps_its_decimals_and_is_dated_by_month():
     words = str(curvecast.forecast("example:us_economy_monthly", target="unemployment_pct"))
     assert "for 2022-04 (95% range" in words
     assert "The period before came to 3.7." in words
+
+
+def test_a_country_is_not_added_to_its_own_province():
+    options = {"until": "2020-02-10", "model": "flat"}
+    assert curvecast.forecast("example:china_2020", **options)._findings.overall is None
+    assert "counts them twice" in str(curvecast.inspect("example:china_2020", region="total"))

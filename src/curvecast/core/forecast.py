@@ -161,12 +161,14 @@ class Adjustment:
     underlying: without holidays, in its history or its paths.
     relative: likewise, with each path scaled to start from the same level, so that it shows the direction.
     as_reported: from the counts as they stand, where the file has no history of reports to complete them by.
+    likelier: the nowcast that lets a sudden fall stand, where `present` completes one that is probably real.
     """
 
     present: Nowcast
     underlying: Forecast
     relative: Forecast
     as_reported: Forecast | None
+    likelier: Nowcast | None = None
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from curvecast.data import vocabulary as words
 from curvecast.data.ambiguity import Ambiguity
 from curvecast.data.columns import read_column
 from curvecast.data.contents import read_contents
+from curvecast.data.delays.countries import country_among_its_parts
 from curvecast.data.delays.evidence import ReportingEvidence
 from curvecast.data.disease_names import are_unrelated
 from curvecast.data.files.load import LoadedFile, load
@@ -99,8 +100,14 @@ class Source:
 
     @property
     def may_have_total(self) -> bool:
-        """Return whether the regions may be added up. Not so if nothing shows their column to hold places."""
-        return not (self._own.hierarchy.headings and are_presumed(self._own.hierarchy, self.reading))
+        """Return whether the regions may be added up.
+
+        Not so if nothing shows their column to hold places, or if one is the country that holds the others.
+        """
+        hierarchy = self._own.hierarchy
+        if self.is_sum(self.whole) and country_among_its_parts(hierarchy.usual):
+            return False
+        return not (hierarchy.headings and are_presumed(hierarchy, self.reading))
 
     @cached_property
     def codes(self) -> Mapping[str, Sequence[str]]:
@@ -299,6 +306,10 @@ class Source:
             if (found := self._own.hierarchy.find(asked)) != asked:
                 text = msg("“{asked}” is taken to mean “{found}”.", asked=asked, found=found)
                 yield Note("reading", "region", text)
+        is_added = self.whole in self.chosen and self.is_sum(self.whole)
+        if is_added and (country := country_among_its_parts(self._own.hierarchy.usual)):
+            text = msg("“{name}” includes the other regions, so their total counts them twice.", name=country)
+            yield Note("warning", "total", text)
         present = {one.region for one in series}
         if empty := join_few(name for name in self.chosen if name not in present):
             text = msg("These regions have no counts for the dates chosen: {names}.", names=empty)

@@ -8,7 +8,7 @@ import numpy as np
 from curvecast.core.arrays import Floats
 from curvecast.core.dataset import Dataset
 from curvecast.core.forecast import Adjustment, DatasetForecaster, Failure, Forecast, Request
-from curvecast.core.reporting import Nowcast, drawn_tail
+from curvecast.core.reporting import EVEN, Nowcast, drawn_tail
 from curvecast.core.series import Series
 from curvecast.data.lazy import LazyMapping, LazySequence
 from curvecast.nowcasting.late import LateReports
@@ -52,8 +52,13 @@ class NowcastAdjusted:
             measures=_without_unfinished_leads(data, found),
         )
         others = self._as_reported(seen, found, request)
+        likelier = {
+            series.region: nowcast_region(reports, series, request.seed)
+            for series, each in zip(data.series, found, strict=True)
+            if each.chance_incomplete < EVEN
+        }
         return [
-            _adjusted(answer, each, others.get(answer.region), request.seed)
+            _adjusted(answer, each, others.get(answer.region), likelier.get(answer.region), request.seed)
             if isinstance(answer, Forecast)
             else answer
             for answer, each in zip(self.forecaster(seen, request), found, strict=True)
@@ -89,7 +94,9 @@ def _without_unfinished_leads(data: Dataset, found: Sequence[Nowcast]) -> Mappin
     return {**data.measures, **kept}
 
 
-def _adjusted(forecast: Forecast, found: Nowcast, as_reported: Forecast | None, seed: int) -> Forecast:
+def _adjusted(
+    forecast: Forecast, found: Nowcast, as_reported: Forecast | None, likelier: Nowcast | None, seed: int
+) -> Forecast:
     """Return `forecast` with the uncertainty of the nowcast, and the holidays to come, added to its paths."""
     if found.is_as_reported and not (found.draws.size or found.holidays or found.notes):
         return forecast
@@ -109,7 +116,7 @@ def _adjusted(forecast: Forecast, found: Nowcast, as_reported: Forecast | None, 
         history=_at_spacing(found.expected, forecast.history),
         paths=_rounded_like(forecast, paths),
         notes=(*forecast.notes, *found.notes),
-        allowance=Adjustment(found, underlying, relative, as_reported),
+        allowance=Adjustment(found, underlying, relative, as_reported, likelier),
     )
 
 

@@ -108,7 +108,8 @@ def _rts(forecasts: Sequence[Forecast], timings: Timings) -> dict[str, Rt]:
         is_whole = (series.end, len(series)) == (first.end, steps) and np.isfinite(series.values).all()
         with suppress(CurvecastError):
             if forecast.allowance:
-                found[series.region] = nowcast_rt(forecast.allowance.present.since(series.start), timings)
+                present = forecast.allowance.likelier or forecast.allowance.present
+                found[series.region] = nowcast_rt(present.since(series.start), timings)
             elif is_whole and len(forecasts) > 1 and not series.is_rate:
                 plain.append(series)
             else:

@@ -1,7 +1,7 @@
 """Infer whose public holidays apply, where a file's places or its language make that clear."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 
 from curvecast.data.places.hierarchy import Hierarchy
@@ -37,6 +37,15 @@ def countries_of_places(hierarchy: Hierarchy) -> dict[str, str]:
         if len(shared) == 1 and len(found) >= len(paths) / 2:
             return dict.fromkeys(hierarchy.regions, shared.pop()) | found
     return found
+
+
+def country_among_its_parts(names: Sequence[str]) -> str | None:
+    """Return the one of `names` that is a country, if all the others are its provinces or states."""
+    parts = {name: _parts().get(fold(name), "")[:2] for name in names}
+    others = [name for name, code in parts.items() if not code]
+    if len(others) == 1 < len(names) and {*parts.values()} == {"", _countries().get(fold(others[0]))}:
+        return others[0]
+    return None
 
 
 def country_of_language(headings: Iterable[str]) -> str | None:

@@ -7,7 +7,7 @@ their own figures, medians over ten times from the outcome, and answers that a c
 also measures how often the chances of reaching a threshold come true. `absurd_checks.py` defines each of
 these. Only public functions are used, so an earlier release can be run too, and compared by `--against`.
 
-Exits 1 for any impossible value or contradiction. Chances are judged by `thresholds.py`, which has enough.
+Exits 1 for any impossible value or contradiction. `thresholds.py` has a larger sample of chances.
 """
 
 import argparse

@@ -31,3 +31,10 @@ def test_a_wrong_answer_is_found(absurd):
     table = absurd.run([replace(case, most=1, truth=case.truth * 100)], ["forecast"])
     assert "impossible" in set(table["check"])
     assert absurd.tally(table)["tenfold"].sum() == 1
+
+
+@pytest.mark.parametrize(("name", "until"), [("ecdc_atlas", "1999-05-01"), ("tabnet_states", "2010-06-01")])
+def test_real_cases_that_once_crashed_or_named_the_wrong_direction(absurd, shared_data, name, until):
+    cases = [one for one in absurd.real_cases(2, 3, re.compile(name), False) if one.name.endswith(until)]
+    checks = set(absurd.run(cases, ["forecast"])["check"])
+    assert "answer" in checks and not checks & {"impossible", "contradiction"}

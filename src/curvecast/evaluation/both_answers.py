@@ -65,13 +65,14 @@ def adjusted_headline(forecast: Forecast, complete: Series | None) -> tuple[Head
         return either, BothAnswers(basis, True, DirectionAnswer.of(completed), reported)
     if allowance.as_reported and allowance.present.chance_incomplete < EVEN:
         # The fall is probably real, so it is the reported counts that the forecast is compared with.
-        return replace(headline(allowance.as_reported), periods=found.periods, total=found.total), None
+        completed, basis = headline(allowance.as_reported), None
     both = BothAnswers(basis, False, DirectionAnswer.of(completed), reported) if basis else None
     # The figures shown may blend both answers. No direction is named that they would contradict.
-    change = found.periods[0].value.median - found.recent
+    change = found.periods[0].value.median - completed.recent
     is_opposed = {"rising": change < 0, "falling": change > 0}.get(completed.direction, False)
     if is_opposed and not allowance.present.holidays:
-        completed = replace(found, peak=completed.peak)
+        history = forecast.history if basis else allowance.present.reported
+        completed = replace(headline(replace(forecast, history=history)), peak=completed.peak)
     return replace(completed, periods=found.periods, total=found.total), both
 
 

@@ -70,7 +70,7 @@ def track_record(
     answers = Answers.joined(list(track(running, msg("Checking past forecasts"), len(rounds))))
 
     reported = without_incomplete(source.reported(until=calendar.last), data)
-    happened = {series.region: outcomes(reported[series.region], step) for series in data.series}
+    happened = {series.region: outcomes(reported.get(series.region, series), step) for series in data.series}
     scores = score_table(answers.forecasts, happened)
     skills = skill_by(scores[(scores["model"] == _TESTED) & scores["baseline_wis"].notna()], "region")
     forecasts, failures = _by_region(answers.forecasts), _by_region(answers.failures)

@@ -52,11 +52,15 @@ def gather(
         happened = add_series(total.region, [records[part].happened for part in parts])
         records[total.region] = TrackRecord(happened, (), (), None)
         if complete:
-            complete[total.region] = add_series(total.region, [complete[part] for part in parts])
+            complete[total.region] = add_series(
+                total.region, [complete.get(part, records[part].happened) for part in parts]
+            )
         issued.pop(total.region, None)
         if bulletin.earlier and bulletin.earlier.overall and bulletin.earlier.parts == set(parts):
             issued[total.region] = bulletin.earlier.overall
-    reported = dict(reported or source.reported(source.reading.until))
+    # A region may have no counts but those that a repair gave it.
+    repaired = {each.region: each.history for each in forecasts}
+    reported = {**repaired, **(reported or source.reported(source.reading.until))}
     if total:
         reported[total.region] = add_series(total.region, [reported[part] for part in parts])
     now = situations(

@@ -208,7 +208,7 @@ def test_an_example_after_a_file_and_its_other_steps(server, tab, tmp_path):
 
 def test_bad_input_is_a_plain_message(server, tab, tmp_path):
     markdown = "**bold** ![](x2.png) <b> --sheet"
-    rows = "".join(f"{day},{markdown if n == 40 else n}\n" for n, day in enumerate(DAYS))
+    rows = "".join(f"{day},{markdown if n % 9 == 2 else n}\n" for n, day in enumerate(DAYS))
     (tmp_path / "bad.csv").write_text(f"date,cases\n{rows}")
     visit(tab, server)
     upload(tab, tmp_path / "bad.csv")

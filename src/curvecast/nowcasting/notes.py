@@ -59,7 +59,8 @@ def late_notes(late: LateCounts | None, reported: Series, expected: Series, fina
     )
     if late.basis in ("delays", "event dates") and abs(middle - so_far) <= _LEAST_LATE * abs(so_far):
         return
-    low, high = np.quantile(reported.over_period(np.nan_to_num(draws)), [0.025, 0.975])
+    ends = np.quantile(reported.over_period(np.nan_to_num(draws)), [0.025, 0.975], method="hazen")
+    low, high = ends if reported.is_rate else ends.round()
     first = reported.date_at(max(len(reported) - len(late.reported), 0))
     dates = [step_name(reported.date_at(len(reported) - back), reported.step) for back in (width, 1)]
     period = dates[-1] if reported.is_stock else span(*dates)

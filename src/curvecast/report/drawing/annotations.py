@@ -64,13 +64,13 @@ def nowcast_marks(present: Nowcast, shown: Series) -> list[charts.Mark]:
         known, draws = (
             expected.over_period(each.reshape(*each.shape[:-1], -1, 7)) for each in (known, draws)
         )
-    low, high = np.quantile(draws, [0.025, 0.975], axis=0)
+    low, middle, high = np.quantile(draws, [0.025, 0.5, 0.975], axis=0)
     visible = np.flatnonzero(high - shown.values[-width:] > _VISIBLE * np.nanmax([*shown.values, *known]))
     part = slice(int(visible[0]) if len(visible) else width - 1, None)
     dates = shown.dates[-width:][part]
     return [
         charts.band(tr("Nowcast, 95% range"), dates, low[part], high[part], color=style.PURPLE, opacity=0.25),
-        charts.points(tr("Once all is reported"), dates, known[part], color=style.PURPLE, hollow=True),
+        charts.points(tr("Once all is reported"), dates, middle[part], color=style.PURPLE, hollow=True),
     ]
 
 

@@ -117,6 +117,7 @@ def test_working_days_between_bank_holidays_do_not_dip_if_they_never_have():
 def test_only_the_week_of_christmas_dips_if_only_that_one_has():
     result, region, _ = forecast(CORRECTIONS / "weekly_christmas_dip.csv", holidays="US")
     assert medians(result).to_numpy() == pytest.approx([700, 1000], rel=0.06)
+    assert region["direction"] == "unclear"
     assert region["peak"]["past_height"] in pd.read_csv(CORRECTIONS / "weekly_christmas_dip.csv").cases.values
 
 

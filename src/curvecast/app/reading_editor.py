@@ -95,7 +95,7 @@ def _title(table: TableReading) -> str:
 def _reading_in_use(work: Work) -> Reading:
     """Return the reading as it was given or last changed, with whatever could be proposed for the rest."""
     path, held = work.controls.held.get("reading"), work.controls.part("changed readings").held
-    given = held.get(path) or (path and if_possible(_saved, str(path), {})) or Reading()
+    given = held.get(str(path)) or (path and if_possible(_saved, str(path), {})) or Reading()
     read = work.survey()
     found = read._source.reading_used if read else if_possible(_proposed, work.source, work.reading)
     return replace(given, tables=found.tables, aliases=found.aliases) if found else given

@@ -301,3 +301,9 @@ def test_a_disguised_file_gives_the_same_series_or_a_question(write, seed):
         assert series(table) == right
     except CurvecastError as question:
         assert right in [series(table, **choice) for choice in question.choices], question
+
+
+def test_cells_with_a_per_cent_sign_are_a_rate_under_any_heading():
+    weeks = pd.date_range("2024-01-07", periods=8, freq="7D")
+    table = pd.DataFrame({"date": weeks, "JN.1": [f"{n}%" for n in (1, 2, 4, 7, 12, 20, 31, 45)]})
+    assert curvecast.inspect(table).kind == "rate"

@@ -104,7 +104,13 @@ def measures_of(read: ReadTable, file_name: str) -> Iterator[Measure]:
             naming = replace(entries.naming, disease=table.disease, labels=(table.disease,), column=name)
             parts = (replace(entries, naming=naming),)
             measure = Measure(f"{table.disease} {name}".strip(), measure.caption, True, parts)
-        yield measure
+        yield replace(measure, caption=f"{measure.caption} %") if _in_per_cent(entries) else measure
+
+
+def _in_per_cent(entries: Entries) -> bool:
+    """Return whether most of the first cells have a per cent sign, which says as much as one in a heading."""
+    cells = [text for text in entries.values.texts[entries.values.codes[:20]] if text]
+    return 2 * sum(text.endswith(("%", "％")) for text in cells) > len(cells)
 
 
 def _unnamed(entries: Entries, title: str, file_name: str) -> Measure:

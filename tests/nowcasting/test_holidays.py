@@ -9,9 +9,11 @@ import pytest
 import curvecast
 from curvecast.api.arguments.reading import checked_holidays, open_input
 from curvecast.core.forecast import Request
+from curvecast.core.series import Series
 from curvecast.ensemble.registry import get_forecaster
 from curvecast.evaluation.both_answers import adjusted_headline
 from curvecast.nowcasting.holidays.calendar import breaks
+from curvecast.nowcasting.holidays.effects import holiday_effects
 from curvecast.nowcasting.present import nowcast_regions
 
 
@@ -128,3 +130,13 @@ def test_a_subdivision_has_its_own_holidays(asked, month_day):
 def test_an_unknown_subdivision_is_refused_with_those_that_are_known():
     with pytest.raises(curvecast.CurvecastError, match="GB-SCT"):
         checked_holidays("GB-XYZ")
+
+
+def test_blank_days_beside_a_break_do_not_make_it_a_surge():
+    rng, days = np.random.default_rng(0), pd.date_range("2020-09-01", "2021-12-18")
+    waves = np.exp(4.5 + 1.5 * np.sin(np.arange(len(days)) / 12))
+    counts = pd.Series(rng.poisson(waves * rng.gamma(20, 1 / 20, len(days))), days)
+    counts[["2020-12-22", "2020-12-23", "2021-01-02", "2021-01-03"]] = 0
+    series = Series("all", "deaths", days[0].date(), counts.to_numpy(float))
+    # Holidays have no effect here. With the blank days taken at their word, the factor was several.
+    assert np.exp(holiday_effects(series, 1.0, "SK", 28, 3).logs[-28:]).max() < 1.5

@@ -104,7 +104,12 @@ def holiday_effects(
     around = pd.Series(logs).rolling(21 if series.step == "day" else 3, 1, center=True).median().to_numpy()
     logs = np.where(touched, np.clip(logs, around - _FARTHEST, around + _FARTHEST), logs)
     noise, turn = _roughness(series, np.where(touched, np.nan, logs), counts)
-    weights = np.where(np.isfinite(logs), 1 / (noise + np.exp(-np.maximum(around + weekdays, 0))), 0)
+    # An ordinary day without a report would drag the trend down, and the holiday beside it would seem a
+    # surge.
+    is_told = touched | (np.abs(logs - around) <= _FARTHEST) if series.step == "day" else True
+    weights = np.where(
+        np.isfinite(logs) & is_told, 1 / (noise + np.exp(-np.maximum(around + weekdays, 0))), 0
+    )
     both = np.column_stack([np.nan_to_num(logs), design.matrix[:known]])
     smooth = _smoothed(both, weights, turn)
     products = both.T @ (weights[:, None] * (both - smooth))

@@ -106,15 +106,14 @@ class Controls:
         **more: Any,
     ) -> None:
         """Draw a list that shows `value`. This and the next two are for what is not an option by itself."""
-        st.selectbox(
-            title, list(titles), format_func=titles.__getitem__, **self._bound(name, value, keep), **more
-        )
+        bound = self._showing(name, value, keep or (lambda chosen: self.held.update({name: chosen})))
+        st.selectbox(title, list(titles), list(titles).index(value), titles.__getitem__, **bound, **more)
 
     def box(self, name: str, title: str, value: str, keep: Callable[[str], None]) -> None:
-        st.text_input(title, **self._bound(name, value, keep))
+        st.text_input(title, value, **self._showing(name, value, keep))
 
     def toggle(self, name: str, title: str, value: bool, keep: Callable[[bool], None]) -> None:
-        st.toggle(title, **self._bound(name, value, keep))
+        st.toggle(title, value, **self._showing(name, value, keep))
 
     def levels(self, name: str, **more: Any) -> None:
         """Draw a box for each number, and an empty one for the next."""
@@ -127,6 +126,17 @@ class Controls:
             title = tr("Another level") if at else label(name)
             bound = self._bound(f"{name} {at}", level, keep)
             st.number_input(title, value=None, step=1.0, format="%g", **bound, **more)
+
+    def _showing(self, name: str, value: object, keep: Callable[[Any], None]) -> Options:
+        """Return the arguments of a widget whose default is `value`, and which is replaced when that changes.
+
+        A browser may send a widget's default back as the page is redrawn, which must not count as a change.
+        """
+        key = f"{self._id} {current_language()} {name} {value}"
+        return {
+            "key": key,
+            "on_change": lambda: st.session_state[key] != value and keep(st.session_state[key]),
+        }
 
     def _bound(self, name: str, value: object, keep: Callable[[Any], None] | None = None) -> Options:
         """Return the widget arguments that show `value`, and pass each change to `keep` or else to `held`."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from html import escape
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, cast, get_args
 
 import streamlit as st
 
@@ -18,12 +18,13 @@ from curvecast.app.preview import Preview, preview_of, tables_in
 from curvecast.app.sources import written
 from curvecast.app.widgets import if_possible
 from curvecast.app.work import Work
+from curvecast.core.errors import bad_input
 from curvecast.core.text.formats import count
 from curvecast.core.text.i18n import tr
 from curvecast.core.text.messages import msgid
 from curvecast.data.contents import read_contents
 from curvecast.data.files.load import load
-from curvecast.data.options import ColumnReading, ColumnRole, Reading, TableReading
+from curvecast.data.options import ColumnReading, ColumnRole, DatePart, Reading, TableReading
 
 _MOST_MENUS, _MENU_WIDTH = 40, 190
 #: A menu's entry for a measure that has a column for each place.
@@ -85,6 +86,8 @@ def edit_reading(work: Work) -> Preview | None:
         editor.draw_columns()
         with st.expander(tr("The sheet as it was saved, and the rows to use"), expanded=not preview.columns):
             editor.draw_rows(several=len(sizes) > 1)
+    if table.columns and {*get_args(DatePart), "onset"}.isdisjoint(each.role for each in table.columns):
+        raise bad_input("No column gives the dates yet. Choose their role in the menu above their column.")
     return preview
 
 

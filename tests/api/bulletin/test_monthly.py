@@ -34,12 +34,12 @@ def test_the_note_names_the_month_that_a_holiday_has_left_and_the_one_it_falls_i
     assert "with data to 2023-12." in str(result)
 
 
-def test_a_high_of_years_ago_is_not_called_the_latest_wave_nor_an_adjusted_one_a_count():
+def test_a_high_of_years_ago_is_not_called_the_latest_wave_and_is_quoted_as_reported():
     table = months("2023-12-31")
     table.loc[0, "new_cases"] = 10000
     adjusted, plain = (str(curvecast.forecast(table, holidays=code, **QUICK)) for code in ("CN", "none"))
-    assert "Nothing since has matched the high around 2017-01, at 10,000 a month." in plain
-    assert "a month after allowing for holidays." in adjusted
+    high = "Nothing since has matched the high around 2017-01, at 10,000 a month."
+    assert high in plain and high in adjusted
 
 
 @pytest.mark.parametrize(

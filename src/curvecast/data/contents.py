@@ -9,6 +9,7 @@ from curvecast.core.errors import CurvecastError, bad_input, suggest
 from curvecast.core.notes import Note
 from curvecast.core.text.messages import Text, join, msg, sentences
 from curvecast.data import vocabulary as words
+from curvecast.data.cells.date_forms import date_within
 from curvecast.data.delays.delay_columns import with_report_dates
 from curvecast.data.disease_names import disease_in
 from curvecast.data.files.grid import UNSAVED, Grid
@@ -20,6 +21,7 @@ from curvecast.data.layout.measures import SAVE_FORMULAS, Contents, ReadTable, g
 from curvecast.data.layout.selection import selected
 from curvecast.data.options import ColumnReading, ColumnRole, DatePart, Reading, TableReading
 from curvecast.data.places.population import population_sheet
+from curvecast.data.proposals.dates import is_undated
 from curvecast.data.proposals.frames import with_frame
 from curvecast.data.proposals.roles import Proposal, propose_roles
 from curvecast.data.proposals.sheets import label_of, told_apart
@@ -35,9 +37,10 @@ def read_contents(document: LoadedFile, reading: Reading, counts: bool = True) -
     """
     tables, aliases = list[ReadTable](), dict[str, str]()
     refusals: list[tuple[int, str, CurvecastError]] = []
-    for grid, table in _tables(document, reading):
+    listed = _tables(document, reading)
+    for grid, table in listed:
         try:
-            read, proposed = _read(grid, table, _place(document, grid), reading, counts)
+            read, proposed = _read(grid, table, _place(document, grid), reading, counts, len(listed) > 2)
         except CurvecastError as error:
             if UNSAVED in grid.texts:
                 error = CurvecastError(sentences(error.message, msg(SAVE_FORMULAS)))
@@ -83,9 +86,11 @@ def sheet_of(grid: Grid, table: TableReading, place: Text, reading: Reading) -> 
 
 
 def _read(
-    grid: Grid, table: TableReading, place: Text, reading: Reading, counts: bool
+    grid: Grid, table: TableReading, place: Text, reading: Reading, counts: bool, one_of_many: bool
 ) -> tuple[ReadTable, Proposal]:
     sheet, framed = sheet_of(grid, table, place, reading)
+    if one_of_many and not table.columns and date_within(sheet.title) and is_undated(sheet):
+        sheet, framed = sheet_of(grid, replace(table, sections=True), place, reading)
     proposed = (
         Proposal(_with_options(framed.table, sheet, reading))
         if table.columns

@@ -89,6 +89,14 @@ def date_form(text: str) -> DateForm | None:
     return _with_month_name(text, time) or _range_end(text)
 
 
+def date_within(title: str) -> str:
+    """Return the longest part of a title that is a day, week or month with its year, or ""."""
+    spans = [found.span() for found in re.finditer(r"\d+|[年月日周]|[^\W\d]+", title[:200])]
+    parts = (title[start:end] for at, (start, _) in enumerate(spans) for _, end in spans[at : at + 6])
+    dated = (p for p in parts if re.search(r"\d{4}", p) and (f := date_form(p)) and f.shape != "year")
+    return max(dated, key=len, default="")
+
+
 def month_named(text: str) -> int:
     """Return the month that `text` names, in English or another language; 0 if none."""
     word = text.lower().rstrip(".")
@@ -100,9 +108,8 @@ def are_the_months(names: Sequence[str]) -> bool:
     from babel.dates import get_month_names
 
     starts = [plain(name)[:3] for name in names]
-    known = (
-        get_month_names(locale=language).values() for language in (*_LANGUAGES, *_MORE_LANGUAGES.split())
-    )
+    languages = (*_LANGUAGES, *_MORE_LANGUAGES.split())
+    known = (get_month_names(w, locale=each).values() for each in languages for w in ("wide", "abbreviated"))
     return any(sum(plain(a)[:3] == b for a, b in zip(months, starts, strict=False)) > 8 for months in known)
 
 
@@ -118,6 +125,7 @@ def _iso_day(year: int, week: int, weekday: int) -> DateForm:
 
 def _tidy(text: str) -> str:
     if not text.isascii():
+        text = re.sub(r"\d", lambda digit: str(int(digit[0])), re.sub("[¹²³⁰⁴-⁹]", "", text))
         text = unicodedata.normalize("NFKC", text).translate(str.maketrans("–—−‐", "----"))
         text = text.replace("元年", "1年")
         text = re.sub(r"(?<=日)(?=\d+[:时])", " ", text)
@@ -164,7 +172,7 @@ def _month(word: str, abroad: bool) -> int | None:
 def _foreign_months() -> dict[str, int]:
     from babel.dates import get_month_names
 
-    names = {"mrz": 3}
+    names = {"mrz": 3, "setiembre": 9}
     for language in _LANGUAGES:
         for width in ("wide", "abbreviated"):
             for number, name in get_month_names(width, locale=language).items():

@@ -17,7 +17,7 @@ from curvecast.core.notes import Note
 from curvecast.core.steps import UNIX_ZERO, Step
 from curvecast.core.text.formats import day
 from curvecast.core.text.messages import msg, msgid
-from curvecast.data.cells.date_forms import DateForm, date_form, full_year
+from curvecast.data.cells.date_forms import DateForm, date_form, date_within, full_year
 from curvecast.data.options import Reading
 from curvecast.data.vocabulary import MMWR, WEEK, Words
 
@@ -227,6 +227,12 @@ def _settle_years(
     stated = [form.first - turn for (_, form), turn in zip(known, turns, strict=True) if form.first]
     titled = set(re.findall(r"(?<![\d-])(?:19|20)\d\d(?!\d)(?!-n)", title))
     first = given or (int(titled.pop()) if len(titled) == 1 else None)
+    if first and not given and any(turns) and (issued := date_form(date_within(title))):
+        # A report of February whose dates begin in November ends in its title's year.
+        start = min(
+            zip(turns, (f.second / (4.35 if f.shape == "week" else 1) for _, f in known), strict=True)
+        )
+        first -= issued.shape in ("day", "month") and start[1] > issued.second + 2
     if not stated and first is None:
         example = next(texts[at] for at, form in known if not form.first)
         raise bad_input(

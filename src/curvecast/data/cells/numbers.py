@@ -85,6 +85,7 @@ def parse_numbers(texts: Texts, decimal: str | None = None, usual: str = ".", wh
 
 def _tidy(text: str) -> str:
     if not text.isascii():
+        text = re.sub("[¹²³⁰⁴-⁹①-⒛]+", "†", text)  # A footnote's number is not a digit of the count.
         text = unicodedata.normalize("NFKC", text).translate(str.maketrans("−–’▲△", "--'--"))
     text = text.lower().removeprefix("'")
     if text.endswith((")", "-")):

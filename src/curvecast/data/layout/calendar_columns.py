@@ -16,6 +16,7 @@ from curvecast.data.cells.date_forms import date_form, full_year
 from curvecast.data.files.grid import Cells
 from curvecast.data.layout.fields import Field
 from curvecast.data.layout.header import Content
+from curvecast.data.layout.unusual_dates import in_usual_form
 from curvecast.data.options import ColumnRole, Reading
 
 #: Unless its rows show otherwise, a season such as 2019/20 turns in July.
@@ -46,8 +47,10 @@ def composed_dates(roles: Mapping[ColumnRole, Field], reading: Reading) -> Field
         return _joined(year, [month, roles["dekad"]], "month", _third_of_month)
     if year and "fortnight" in roles:
         return _joined(year, [roles["fortnight"]], "fortnight", lambda y, n: _day_of_year(y, 14 * n))
-    if week and not year and week.content == Content.DATE:
-        return week
+    if week and not year and (whole := in_usual_form(week)).content == Content.DATE:
+        forms = {text: date_form(text) for text in whole.cells.texts}
+        texts = (f"{f.first}-W{f.second}" if f and f.shape == "numbered" else t for t, f in forms.items())
+        return replace(whole, cells=whole.cells.renamed(texts))
     if week:
         return _joined(year, [week], "week", lambda y, w: f"{y}-W{w:02}" if y else f"W{w:02}")
     if month:

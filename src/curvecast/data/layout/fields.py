@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby
 from typing import Any, Self
 
 import numpy as np
@@ -15,16 +15,17 @@ from curvecast.core.arrays import Floats
 from curvecast.core.errors import CurvecastError, suggest
 from curvecast.core.text.messages import Text, msg, sentences
 from curvecast.data import limits
-from curvecast.data.cells.date_forms import date_form, month_named
+from curvecast.data.cells.date_forms import are_the_months, date_form, month_named
 from curvecast.data.cells.dates import is_serial, parse_dates
 from curvecast.data.cells.numbers import parse_numbers
 from curvecast.data.files.grid import Cells, Ints
-from curvecast.data.layout.header import Content, HeadedTable, Header, content_of, numbers_periods
+from curvecast.data.layout.header import Content, HeadedTable, Header, content_of
 from curvecast.data.options import Reading
-from curvecast.data.vocabulary import DATE, describes_rows, plain, role_of
+from curvecast.data.vocabulary import DATE, describes_rows, is_calendar, plain, role_of
 
 _SAMPLE, _MOST_PERIODS = 200, 205
-_MOST_BESIDE_MONTHS = 24
+_MOST_BESIDE_MONTHS = 48
+_ROMAN = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII"]
 #: How months begin in most languages, whose full lists are slow to load.
 _LIKE_A_MONTH = re.compile("jan|f[eé][bv]|m[aä]r|a[pbv]r|ma[iy]|ju[nli]|se[pt]|o[ckut]t|nov", re.IGNORECASE)
 
@@ -187,11 +188,17 @@ def label_fields(labels: Mapping[str, Sequence[str]], height: int) -> list[Field
 def has_dates_across(table: HeadedTable) -> bool:
     """Return whether two or more headings are dates."""
     dated = _dated_headings(table.headers)
-    vague = (re.fullmatch(r"\d+(-\d\d?)?|\D+\d{4}\D*", table.headers[at][0]) for at in dated)
-    if len(dated) < 2 or not all(vague):
+    vague = (re.fullmatch(r"\d+(-\d\d?)?|\D+\d{4}\D*|[IVX]+", table.headers[at][0]) for at in dated)
+    numbered = len(dated) > 1 and next(iter(dated.values()))[0] == "1"
+    if len(dated) < 2 or not (numbered or all(vague)):
         return len(dated) > 1
     # Beside a column of dates, headings such as 36061 and 5-9 are codes and age groups.
     others = _sheet_of(table, [at for at in range(len(table.headers)) if at not in dated]).fields
+    if numbered and table.headers[min(dated)][0] == "1":  # Days need their months down the side.
+        forms = (date_form(field.sample[0]) for field in others if field.sample)
+        return any(form and form.shape in ("month", "numbered") for form in forms)
+    if numbered:  # Beside any calendar, Zone 1 and Zone 2 are places.
+        return not any(f.content == Content.DATE or f.holds_years or is_calendar(f.name) for f in others)
     return not any(map(_has_full_dates, others)) and not any(
         t.startswith(("0-", "00-")) for t, _ in dated.values()
     )
@@ -209,7 +216,9 @@ def long_sheet(table: HeadedTable, dates_across: bool = False) -> Sheet:
     labels = [f for f in sheet.fields if f.is_label or f.period_numbers or f.holds_years]
     stacked = sheet.repeated(labels, len(dated))
     taken = {field.name for field in labels}
-    names = (name + " (2)" * (name in taken) for name in (_period_name(dates[0]), "measure"))
+    stem = table.headers[min(dated)][0].rstrip("01 _.") or "day"
+    period = stem if dates[0] == "1" else _period_name(dates[0])
+    names = (name + " (2)" * (name in taken) for name in (period, "measure"))
     added = label_fields(dict(zip(names, (dates, measures), strict=True)), len(table.rows))
     values = Field((), Cells.of(table.texts, table.codes[:, list(dated)].T))
     return replace(stacked, fields=(*added, *stacked.fields, values))
@@ -234,24 +243,36 @@ def _dated_headings(headers: Sequence[Header]) -> dict[int, tuple[str, str]]:
 
 
 def _months_across(headers: Sequence[Header]) -> dict[int, tuple[str, str]]:
-    """Return a run of headings such as Jan, Fev, Mar and Abr, though each alone is ambiguous."""
-    names = [re.split("[_ ]", " ".join(header), maxsplit=1) for header in headers[:_MOST_BESIDE_MONTHS]]
-    if sum(bool(_LIKE_A_MONTH.match(name[0])) for name in names) < 2:
+    """Return a run of headings such as Jan, Fev, Mar and Abr. Unknown ones among them go by their order."""
+    cuts = [re.split("[_ ]", " ".join(header), maxsplit=1) for header in headers[:_MOST_BESIDE_MONTHS]]
+    runs = [(name, list(run)) for name, run in groupby(range(len(cuts)), lambda at: cuts[at][0])]
+    names = [name for name, _ in runs]
+    alike = sum(bool(_LIKE_A_MONTH.match(name)) for name in names) > 1
+    known = {at: number for at, name in enumerate(names) if alike and (number := month_named(name))}
+    for at in range(len(names) - 11) if len(names) < 18 and len(known) < 4 else ():
+        twelve = names[at : at + 12]
+        if twelve == _ROMAN or (not any(map(str.isascii, twelve)) and are_the_months(twelve)):
+            known = dict(enumerate(range(1, 13), at))
+            break
+    if len(known) < 4 or len(shifts := {(number - at) % 12 for at, number in known.items()}) > 1:
         return {}
-    months = {at: number for at, name in enumerate(names) if (number := month_named(name[0]))}
-    if len(months) < 4 or any((b - a) % 12 != 1 for a, b in pairwise(months.values())):
-        return {}
-    return {at: (f"{number}月", "".join(names[at][1:])) for at, number in months.items()}
+    months = {at: (at + min(shifts) - 1) % 12 + 1 for at in range(min(known), max(known) + 1)}
+    return {at: (f"{n}月", "".join(cuts[at][1:])) for run, n in months.items() for at in runs[run][1]}
 
 
 def _numbers_across(headers: Sequence[Header]) -> dict[int, tuple[str, str]]:
-    """Return a run of headings that number the months or weeks of a year, as 1 to 12 and 1 to 52 do."""
-    found = {
-        at: int(header[0]) for at, header in enumerate(headers) if re.fullmatch(r"\d\d?", " ".join(header))
-    }
-    if not numbers_periods(list(found.values())):
+    """Return a run of headings that count 1, 2, 3 and on, at least as far as the months do.
+
+    Days, and numbers after an unknown word, stay plain numbers.
+    """
+    cuts = (re.fullmatch(r"(\D*)(\d\d?)", " ".join(header)) for header in headers)
+    found = {at: cut for at, cut in enumerate(cuts) if cut}
+    stem = "" if any(not cut[1] for cut in found.values()) else next((c[1] for c in found.values()), "")
+    run = {at: int(cut[2]) for at, cut in found.items() if cut[1] == stem}
+    if not 11 < len(run) < 54 or list(run.values()) != list(range(1, len(run) + 1)):
         return {}
-    return {at: (f"{n}月" if len(found) == 12 else f"W{n:02}", "") for at, n in found.items()}
+    form = "{}" if stem or 27 < len(run) < 32 else "{}月" if len(run) == 12 else "W{:02}"
+    return {at: (form.format(n), "") for at, n in run.items()}
 
 
 def _years_across(headers: Sequence[Header]) -> dict[int, tuple[str, str]]:

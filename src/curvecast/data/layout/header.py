@@ -1,7 +1,6 @@
 """Cut a table out of a sheet, and give each of its columns a heading."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from itertools import pairwise
@@ -10,7 +9,7 @@ import numpy as np
 
 from curvecast.core.errors import bad_input
 from curvecast.core.text.messages import Text
-from curvecast.data.cells.date_forms import date_form
+from curvecast.data.cells.date_forms import date_form, date_within
 from curvecast.data.cells.numbers import is_missing, is_number, without_remark
 from curvecast.data.files.grid import UNSAVED, Grid, Ints, Texts
 from curvecast.data.options import TableReading
@@ -51,12 +50,6 @@ def content_of(text: str) -> Content:
     if date_form(text):
         return Content.DATE
     return Content.NUMBER if without_remark(text) else Content.WORDS
-
-
-def numbers_periods(numbers: Sequence[int]) -> bool:
-    """Return whether `numbers` go 1, 2, 3 and on, as far as the months do or far enough to be weeks."""
-    counted = list(numbers) == list(range(1, len(numbers) + 1))
-    return counted and 11 < len(numbers) < 54 and not 27 < len(numbers) < 32
 
 
 def blocks_of(grid: Grid) -> list[range]:
@@ -149,10 +142,15 @@ def _with_sections(table: HeadedTable, titles: list[int]) -> HeadedTable:
     marks = np.append(titles[-1:] or [0], table.codes.max(axis=1))
     sections = marks[np.maximum.accumulate(np.where(lone, np.arange(1, len(lone) + 1), 0))]
     codes, texts = np.column_stack([sections, table.codes])[~lone], table.texts.copy()
-    # Titles that differ only in their year are years.
+    # Titles that differ only in their year or date are years or dates.
     dated = {at: re.fullmatch(r"(\D*)(\d{4})(\D*)", texts[at]) for at in np.unique(codes[:, 0])}
     if all(dated.values()) and len({found.group(1, 3) for found in dated.values() if found}) == 1:
         texts[list(dated)] = [found[2] for found in dated.values() if found]
+    elif all(days := [date_within(texts[at]) for at in dated]) and (
+        len({texts[at].replace(day, "") for at, day in zip(dated, days, strict=True)}) == 1
+    ):
+        table = replace(table, title=table.title or texts[codes[0, 0]])
+        texts[list(dated)] = days
     return replace(
         table, texts=texts, headers=[(SECTION,), *table.headers], codes=codes, rows=table.rows[~lone]
     )

@@ -102,7 +102,7 @@ def filled_dates(field: Field) -> Field:
 
 def no_dates(sheet: Sheet, field: Field | None) -> CurvecastError:
     suspect = field or next((f for f in sheet.fields if words.is_calendar(f.name) and f.sample), None)
-    remedy = msg("Name the column of dates with {--date-column}.")
+    remedy = msg("Name the column of dates with {--date-column}, or state the layout with {--reading}.")
     if suspect is None or not suspect.sample:
         place, names = sheet.place, join(f.name for f in sheet.fields[:12])
         problem = msg("No dates were found in {place}. Its columns are: {names}.", place=place, names=names)

@@ -181,5 +181,6 @@ def _summary(counts: Counts, reading: Reading) -> _Summary | None:
     if not (found := [series for series in found if np.isfinite(series.values).any()]):
         return None
     sizes = [s.values[np.isfinite(s.values)][-1] if s.is_level else s.totals[-1] for s in found]
-    size = float(sizes[0] if counts.is_rate else sum(sizes))
+    with_total = len(sizes) > 2 and 2 * max(sizes) == sum(sizes)
+    size = float(sizes[0] if counts.is_rate else max(sizes) if with_total else sum(sizes))
     return _Summary(counts.kind, size, min(s.start for s in found), max(s.end for s in found))

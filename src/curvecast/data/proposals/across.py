@@ -197,7 +197,7 @@ def _crossed(values: Sequence[Field]) -> list[tuple[str, str]]:
     if any(_names_measure(name) or _names_group(name) for level in levels for name in level):
         return []
     merits = [(sum(map(sounds_like_place, level)), level[0][:1].isupper(), len(level)) for level in levels]
-    at = merits.index(max(merits))
+    at = max((0, 1), key=lambda at: (not {"M", "F"}.issubset(levels[at]), merits[at]))
     rising = {(pair[1 - at], _only_rises(field)) for pair, field in zip(pairs, values, strict=True)}
     fits = len(rising) == len(levels[1 - at]) and look_like_places(levels[at], np.ones(1))
     return [(pair[1 - at], pair[at]) for pair in pairs] if fits else []

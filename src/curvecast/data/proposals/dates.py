@@ -3,16 +3,18 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
 
 from curvecast.core.arrays import Floats
+from curvecast.core.errors import bad_input
 from curvecast.core.notes import Note
 from curvecast.core.steps import UNIX_ZERO
 from curvecast.core.text.messages import Text, join, msg
 from curvecast.data import vocabulary as words
-from curvecast.data.ambiguity import Ambiguity
+from curvecast.data.ambiguity import Ambiguity, Answer
 from curvecast.data.cells.date_forms import are_the_months, date_form
 from curvecast.data.cells.dates import is_serial
 from curvecast.data.delays.two_dates import event_and_report
@@ -24,6 +26,7 @@ from curvecast.data.layout.spans import period_bounds
 from curvecast.data.layout.timeline import filled_dates, no_dates
 from curvecast.data.layout.unusual_dates import in_usual_form, is_pointed
 from curvecast.data.options import ColumnRole, Reading
+from curvecast.data.proposals.line_lists import dates_of_birth
 
 _PRECISION = {"day": 3, "unordered": 3, "week": 2, "numbered": 2, "month": 1, "named": 1, "quarter": 1}
 
@@ -87,6 +90,10 @@ def _when(
     form = date_form(in_usual_form(best).sample[0]) if best and best.sample else None
     whole = best and ((form and form.first and form.shape != "named") or _holds_serials(best))
     usable = best and (given or _is_informative(best))
+    if best and form and form.shape == "numbered" and _could_be_weeks(best):
+        if not (given or reading.weeks):
+            raise _question(sheet, best, {"weeks": "iso"})
+        return {"week" if reading.weeks else "date": best}, []
     if best and whole and usable and (given or not form or form.shape != "month"):
         return {"date": best}, []
     fields = (
@@ -102,6 +109,8 @@ def _when(
     if best and usable and (whole or (form and form.shape == "named")) and not finer:
         return {"date": best} if whole or not years else {"date": best, "year": years[0]}, []
     parts |= {"year": years[0]} if years else {}
+    if not years and not whole:
+        _refuse_other_calendars(sheet)
     guessed = (
         {}
         if best and usable and not given and not _names_months(best)
@@ -111,12 +120,29 @@ def _when(
     for needed in (*_COMBINATIONS, *([("day",)] if reading.year else [])):
         if all(role in parts for role in needed):
             roles = {role: parts[role] for role in ("year", *needed) if role in parts}
-            return roles, [_by_value(field, role) for role, field in guessed.items() if role in roles]
+            return roles, [
+                _by_value(field, role, bool(years)) for role, field in guessed.items() if role in roles
+            ]
     if best and (usable or not years) and best not in years:
         return {"date": best} if whole or not years else {"date": best, "year": years[0]}, []
     if not years:
         raise no_dates(sheet, None)
     return {"year": years[0]}, []
+
+
+def _refuse_other_calendars(sheet: Sheet) -> None:
+    """Refuse Persian or Islamic years beside their months or weeks, which are not the Gregorian ones."""
+    for field, beside in permutations(sheet.fields[:_MOST_SEARCHED], 2):
+        years = np.unique(field.whole_numbers)
+        in_era = len(years) and 1370 < years[0] <= years[-1] < 1470 and (np.diff(years) == 1).all()
+        if in_era and beside.period_numbers > len(years):
+            raise bad_input(
+                "In {place}, “{name}” holds {year}, which looks like a Persian or Islamic year. Only the "
+                "Gregorian calendar is read, so add a column of Gregorian dates.",
+                place=sheet.place,
+                name=field.name,
+                year=str(years[0]),
+            )
 
 
 def _named_parts(fields: Sequence[Field]) -> dict[ColumnRole, Field]:
@@ -170,20 +196,33 @@ def _short_period(
 ) -> ColumnRole | None:
     """Return what numbers up to 31 at most stand for, or ask if they could be several things."""
     most, years = field.period_numbers, year.whole_numbers if year else np.zeros(1, int)
-    if len(np.unique(years)) == 1 and most != 12:
-        if not year or most > 12 or reading.weeks or given:
-            return None if not year else "week" if most > 12 or reading.weeks else "month"
+    titled = re.search(r"\b(?:19|20)\d\d\b", sheet.title) and not 27 < most < 32
+    if len(np.unique(years)) == 1 and (year or titled or most == 12):
+        if most > 12 or reading.weeks or given:
+            return "week" if most > 12 or reading.weeks else "month"
         other = {"weeks": "iso"}
-    elif most not in (4, 12):
+    elif most not in (4, 12) or len(np.unique(years)) == 1:
         return None
     elif given or (most == 12 and len(field.whole_numbers) > len(years)):
         return "month" if most == 12 else "quarter"
     else:  # Places may be numbered too.
         other = {"region_column": field.name}
+    raise _question(sheet, field, other)
+
+
+def _could_be_weeks(field: Field) -> bool:
+    """Return whether unknown words surround one year's numbers up to 12, as in "Vuosi 2024 Viikko 01"."""
+    if (usual := in_usual_form(field)) is field or words.MONTH.within(f"{field.name} {field.sample[0]}"):
+        return False
+    forms = list(filter(None, map(date_form, usual.cells.texts)))
+    return len({form.first for form in forms}) == 1 and max(form.second for form in forms) <= 12
+
+
+def _question(sheet: Sheet, field: Field, other: Answer) -> Ambiguity:
     problem = msg(
         "In {place}, the numbers in “{name}” could mean several things.", place=sheet.place, name=field.name
     )
-    raise Ambiguity(problem, [{"date_column": field.name}, other])
+    return Ambiguity(problem, [{"date_column": field.name}, other])
 
 
 def _turns_with(days: Field, fields: Sequence[Field]) -> Field | None:
@@ -207,13 +246,13 @@ def _is_code(field: Field, names: Sequence[Field]) -> bool:
     return any(are_twins(field, name, every) and not _names_months(name) for name in names)
 
 
-def _by_value(field: Field, role: ColumnRole) -> Note:
+def _by_value(field: Field, role: ColumnRole, beside_year: bool) -> Note:
     text = msg(
         "“{name}” is read as the {part} of each date, going by its values. If it is not, give {--reading}.",
         name=field.name,
         part={"week": msg("week"), "month": msg("month"), "day": msg("day"), "quarter": msg("quarter")}[role],
     )
-    return Note("reading", "date_column", text)
+    return Note("reading" if beside_year else "warning", "date_column", text)
 
 
 def restates_dates(field: Field, days: Floats) -> bool:
@@ -234,6 +273,11 @@ def _chosen(field: Field, dated: Sequence[Field]) -> Text:
         name=field.name,
         names=join(other.name for other in dated),
     )
+
+
+def is_undated(sheet: Sheet) -> bool:
+    """Return whether no column could hold dates or a part of them."""
+    return not dated_fields(sheet) and not any(words.is_calendar(f.name) for f in sheet.fields)
 
 
 def dated_fields(sheet: Sheet) -> list[Field]:
@@ -293,6 +337,7 @@ def _best(dated: Sequence[Field]) -> Field | None:
 
     A well-filled one is preferred, as a case without a date is not counted.
     """
+    dated = [field for field in dated if field not in dates_of_birth(dated)]
     filled = {field: _dated_rows(field) if len(dated) > 1 else 1 for field in dated}
     most = max((rows for field, rows in filled.items() if _is_informative(field)), default=0)
     return max(dated, key=lambda field: _merit(field, filled[field] >= 0.98 * most), default=None)

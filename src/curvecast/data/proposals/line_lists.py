@@ -1,5 +1,6 @@
 """Recognise line lists, which are tables with one row for each case."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -28,6 +29,7 @@ def is_line_list(sheet: Sheet, values: Sequence[Field], key: Ints, dated: Flags,
     sizes = sizes[sizes > 0]
     uneven = sizes.max() > 1 and np.bincount(sizes).max() < 0.8 * len(sizes)
     personal = any(words.PERSONAL.within(field.name) for field in sheet.fields)
+    personal = personal or bool(dates_of_birth(sheet.fields))
     if numbered and uneven:
         values = [f for f in values if f not in serials and not _describes_a_person(f, personal)]
     if any(not f.header or words.role_of(f.name) or words.AMOUNT.are(f.name) for f in values):
@@ -38,6 +40,14 @@ def is_line_list(sheet: Sheet, values: Sequence[Field], key: Ints, dated: Flags,
         return bool(uneven and (personal or numbered) and not any(words.kind_of(f.name) for f in values))
     unreadable = any(words.names_counts(f.name) and f.content != Content.DATE for f in sheet.fields)
     return bool((personal or numbered) and (uneven or not unreadable)) or bool(uneven and not unreadable)
+
+
+def dates_of_birth(fields: Sequence[Field]) -> list[Field]:
+    """Return the columns of dates that are scattered over many years before those of another column."""
+    dated = (field for field in fields if field.content == Content.DATE)
+    years = {f: [int(y) for y in re.findall(r"\b(?:19|20)\d\d\b", " ".join(f.sample))] for f in dated}
+    latest = max((float(np.median(each)) for each in years.values() if each), default=0)
+    return [f for f, each in years.items() if len(set(each)) > 4 and np.median(each) < latest - 3]
 
 
 def _numbers_rows(field: Field) -> bool:

@@ -152,7 +152,7 @@ def build_count_array(
     strays, early = stray_dates(rows, first.place, first.tally) if DAYS[calendar.step] <= 7 else ([], [])
     rows = rows.assign(slot=calendar.slots)
     shape = len(streams) * len(addends), length
-    records, conflicts, repeats = without_repeats(rows, measure, reading, shape)
+    records, conflicts, repeats = without_repeats(rows, measure, reading, shape, list(streams))
     if measure.addends:
         records = added_up(records, len(streams), measure)
     additive, delay = False, 0

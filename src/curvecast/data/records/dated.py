@@ -140,7 +140,8 @@ def read_records(part: Entries, streams: dict[Stream, int], reading: Reading, wh
         for at in _worth_listing(faulty, stream, part.days)
     ]
     marked = np.isnan(numbers.values)
-    marked[marked] = [text not in ("", *_DASHES) for text in part.values.texts[marked]]
+    blanks = {""} if (numbers.values == 0).any() else {"", *_DASHES}  # Beside zeros, a dash is not one.
+    marked[marked] = [text not in blanks for text in part.values.texts[marked]]
     return Records(rows, defects, notes, set(stream[marked[part.values.codes] & dated].tolist()))
 
 

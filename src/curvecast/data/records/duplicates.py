@@ -8,16 +8,19 @@ import pandas as pd
 from curvecast.core.errors import bad_input
 from curvecast.core.notes import Note
 from curvecast.core.text.formats import day, number
-from curvecast.core.text.messages import msg
-from curvecast.data.layout.entries import Entries
+from curvecast.core.text.messages import msg, msgid
+from curvecast.data.layout.entries import Entries, Stream
 from curvecast.data.layout.measures import Measure
 from curvecast.data.options import Reading
 from curvecast.data.records.dated import Defect
-from curvecast.data.vocabulary import OFTEN_CUMULATIVE, RATE, kind_of
+from curvecast.data.vocabulary import OFTEN_CUMULATIVE, RATE, is_total, kind_of
+
+_TWO_ROWS = msgid("{place}: rows {first} and {second} give different counts, {a} and {b}, for {date}.")
+_TWO_COLUMNS = msgid("{place}: two columns of row {first} give different counts, {a} and {b}, for {date}.")
 
 
 def without_repeats(
-    rows: pd.DataFrame, measure: Measure, reading: Reading, shape: tuple[int, int]
+    rows: pd.DataFrame, measure: Measure, reading: Reading, shape: tuple[int, int], streams: list[Stream]
 ) -> tuple[pd.DataFrame, list[Defect], list[Note]]:
     """Leave one record for each version, stream and slot."""
     if not rows.version.any():
@@ -48,6 +51,8 @@ def without_repeats(
         row=rows.row[again].iloc[0],
     )
     latest = rows.sort_values(["version", "day"], kind="stable").drop_duplicates("key", keep="last")
+    if defects and all(any(map(is_total, streams[at].path)) for at in repeated.stream.unique()):
+        return latest, defects, []  # Subtotals share a name. Their defects stop a run that uses them.
     return latest, defects, [Note("reading" if reading.duplicates else "warning", "duplicates", text)]
 
 
@@ -96,8 +101,9 @@ def as_versions(records: pd.DataFrame, part: Entries, reading: Reading) -> tuple
 
 
 def _conflict(first: pd.Series, second: pd.Series, measure: Measure, rate: bool) -> Defect:
+    template = _TWO_COLUMNS if first.row == second.row else _TWO_ROWS
     message = msg(
-        "{place}: rows {first} and {second} give different counts, {a} and {b}, for {date}.",
+        template,
         place=measure.parts[0].place,
         first=int(first.row),
         second=int(second.row),

@@ -13,7 +13,7 @@ from curvecast.data.layout.entries import Entries, Stream
 from curvecast.data.layout.measures import Measure
 from curvecast.data.options import Reading
 from curvecast.data.records.dated import Defect
-from curvecast.data.vocabulary import OFTEN_CUMULATIVE, RATE, is_total, kind_of
+from curvecast.data.vocabulary import OFTEN_CUMULATIVE, RATE, TOTAL, kind_of
 
 _TWO_ROWS = msgid("{place}: rows {first} and {second} give different counts, {a} and {b}, for {date}.")
 _TWO_COLUMNS = msgid("{place}: two columns of row {first} give different counts, {a} and {b}, for {date}.")
@@ -51,7 +51,7 @@ def without_repeats(
         row=rows.row[again].iloc[0],
     )
     latest = rows.sort_values(["version", "day"], kind="stable").drop_duplicates("key", keep="last")
-    if defects and all(any(map(is_total, streams[at].path)) for at in repeated.stream.unique()):
+    if defects and all(any(map(TOTAL.within, streams[at].path)) for at in repeated.stream.unique()):
         return latest, defects, []  # Subtotals share a name. Their defects stop a run that uses them.
     return latest, defects, [Note("reading" if reading.duplicates else "warning", "duplicates", text)]
 

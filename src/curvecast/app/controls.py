@@ -133,10 +133,12 @@ class Controls:
         A browser may send a widget's default back as the page is redrawn, which must not count as a change.
         """
         key = f"{self._id} {current_language()} {name} {value}"
-        return {
-            "key": key,
-            "on_change": lambda: st.session_state[key] != value and keep(st.session_state[key]),
-        }
+
+        def changed() -> None:
+            if st.session_state[key] != value:
+                keep(st.session_state[key])
+
+        return {"key": key, "on_change": changed}
 
     def _bound(self, name: str, value: object, keep: Callable[[Any], None] | None = None) -> Options:
         """Return the widget arguments that show `value`, and pass each change to `keep` or else to `held`."""

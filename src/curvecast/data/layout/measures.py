@@ -110,7 +110,7 @@ def measures_of(read: ReadTable, file_name: str) -> Iterator[Measure]:
 def _in_per_cent(entries: Entries) -> bool:
     """Return whether most of the first cells have a per cent sign, which says as much as one in a heading."""
     cells = [str(text) for text in entries.values.texts[entries.values.codes[:20]] if text]
-    return 2 * sum(text.endswith(("%", "％")) for text in cells) > len(cells)
+    return 2 * len([text for text in cells if text.endswith(("%", "％"))]) > len(cells)
 
 
 def _unnamed(entries: Entries, title: str, file_name: str) -> Measure:

@@ -62,3 +62,8 @@ def test_where_medians_show_no_benefit_the_report_leads_with_the_chance_and_the_
 def test_what_cannot_be_assumed_is_refused(source, options, message):
     with pytest.raises(curvecast.CurvecastError, match=message):
         curvecast.scenarios(source, **options)
+
+
+def test_the_strength_is_stated_even_where_no_outbreak_can_take_off():
+    result = curvecast.scenarios(disease="measles", population=2000, immune="99.5%", draws=20)
+    assert "is an example that cuts transmission by" in str(result)

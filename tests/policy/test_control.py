@@ -93,6 +93,7 @@ def test_a_range_of_strengths_lies_between_its_ends(written, figures):
 def test_the_report_says_how_many_people_a_group_gets(key, people, warned):
     result = curvecast.scenarios(VACCINATED, plan={"scenarios": [{"length": 10, key: {"doses[old]": 100}}]})
     assert f"takes {10 * people:,} people through vaccinate, at most {people} a day" in str(result)
+    assert "only the people whom the model moves" in str(result)
     assert ("group-share" in [note.code for note in result.notes]) == warned
 
 
@@ -121,3 +122,8 @@ def test_a_population_that_was_given_is_not_asked_for():
 def test_the_usual_measure_is_enough_even_for_measles():
     result = curvecast.scenarios("sir", set={"beta": 1.5, "N": 1e9})
     assert result._what_if.scenarios[0].scenario.interventions[0].strength.middle > 1 - 1 / 15
+
+
+def test_a_gain_from_waiting_is_said_of_its_own_scenario():
+    plan = {"scenarios": [{"name": "Early", "start": 1, "length": 14, "strength": 0.3}]}
+    assert "Starting “Early” a day later lowers its total" in str(curvecast.scenarios("sir", plan=plan))

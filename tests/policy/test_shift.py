@@ -59,6 +59,14 @@ def test_the_ranges_mostly_hold_the_truth_when_counts_are_noisy():
     assert np.mean([(each["ratio_low"] < truth) & (truth < each["ratio_high"]) for each in found]) >= 0.8
 
 
+@pytest.mark.parametrize(("start", "said"), [("2021-03-29", "before the"), ("2021-03-14", "later than the")])
+def test_a_start_date_does_not_cut_the_fitted_fall_short(start, said):
+    cases, total = simulated(FALL)
+    result = shifted(cases, [-7], population=N, start=start)
+    assert ratios(result)["ratio_median"].item() == pytest.approx(simulated(FALL - 7)[1] / total, rel=0.25)
+    assert said in str(result) and "that you gave" in str(result)
+
+
 def test_an_unknown_population_does_not_explain_the_fall_away():
     cases, total = simulated(FALL)
     found = ratios(shifted(cases, ["0d", "1w"]))["ratio_median"]

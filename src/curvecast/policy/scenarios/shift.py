@@ -42,12 +42,18 @@ _TRACE = 1e-15
 
 @dataclass(frozen=True, eq=False)
 class Fall:
-    """A fall in transmission from day `first`, give or take `uncertainty_days`, to day `last`."""
+    """A fall in transmission from day `first`, give or take `uncertainty_days`, to day `last`.
+
+    given: the day on which the user says that it began.
+    fitted_first: the day on which it begins in the fit, where that is clearly not the one given.
+    """
 
     outbreak: Outbreak
     first: int
     last: int
     uncertainty_days: int
+    given: int | None = None
+    fitted_first: int | None = None
 
     @property
     def drop(self) -> Floats:
@@ -167,7 +173,11 @@ def read_shift(value: object) -> int:
 
 
 def find_fall(outbreak: Outbreak, first: int | None = None) -> Fall:
-    """Return the fall that did most to slow the outbreak, or the one from day `first` on."""
+    """Return the fall that did most to slow the outbreak, or the one from day `first` on.
+
+    A smooth fit starts even a sudden fall early. Cutting it at day `first` would count its first part as the
+    level before, and so understate the growth. A fall that is under way by then is therefore taken whole.
+    """
     if outbreak.fit is None or TRANSMISSION not in outbreak.daily:
         raise bad_input(
             "{--shift} moves a change in transmission that was fitted to counts, and there is none here. "
@@ -184,8 +194,11 @@ def find_fall(outbreak: Outbreak, first: int | None = None) -> Fall:
         start -= 1
     while end + 1 < len(slopes) and slopes[end + 1] < _STILL_FALLING * slopes[start : end + 1].min():
         end += 1
-    uncertainty_days = 0 if first or outbreak.fit.change.stages else _HALF_A_WEEK
-    fall = Fall(outbreak, first or start + 1, end + 1, uncertainty_days)
+    fitted = start + 1
+    begins = min(first or fitted, fitted)
+    uncertainty_days = 0 if begins == first or outbreak.fit.change.stages else _HALF_A_WEEK
+    differs = first is not None and not 0 <= fitted - first <= _HALF_A_WEEK
+    fall = Fall(outbreak, begins, end + 1, uncertainty_days, first, fitted if differs else None)
     earliest = _COUNTS_BEFORE * DAYS[outbreak.fit.series.step]
     is_seen = earliest <= fall.first <= outbreak.today - _DAYS_SINCE
     if not (is_seen and _is_clear(fall.drop) and _is_clear(fall.lasting_drop)):

@@ -118,6 +118,7 @@ def figure(
         axis["labelExpr"] = _IN_WAN
     if log:
         axis["values"] = [0, *(10**power for power in range(11))]
+        axis["labelOverlap"] = "greedy"  # The default drops every other label, as 0 and 1 are close.
     if top is not None:
         scale["domainMax"] = top
     across = _x_channel([row["x"] for mark in marks for row in mark.rows if row.get("x") is not None], x)

@@ -215,8 +215,9 @@ def _why_wait(course: Course) -> str:
     if np.median(course.delay["infections"]) > -0.5:
         return ""
     return tr(
-        "A day's delay lowers the total here only because nothing in the model uses the time gained. A "
-        "vaccine, more beds or ending the outbreak altogether would favour starting early."
+        "Starting “{scenario}” a day later lowers its total. That is no reason to wait if the time gained by "
+        "an early start can be used, such as to vaccinate, add beds or end the outbreak altogether.",
+        scenario=course.name,
     )
 
 
@@ -232,7 +233,11 @@ def _delivered(what_if: WhatIf) -> str:
         for course in what_if.scenarios[: 1 + _MOST_RIVALS]
         for flow, people in course.delivered.items()
     ]
-    return sentences(*said)
+    meaning = tr(
+        "These figures count only the people whom the model moves. That can be fewer than are reached, as "
+        "when a vaccine fails or goes to someone who is no longer susceptible."
+    )
+    return sentences(*said, meaning) if said else ""
 
 
 def _in_hindsight(what_if: WhatIf, hindsight: Hindsight) -> str:

@@ -50,17 +50,18 @@ def _default_answer(what_if: WhatIf) -> list[str]:
         chance=_chance(status_quo),
         mean=_mean_infections(status_quo),
     )
+    strength = first.scenario.interventions[0].strength.name
     measure = tr(
         "If a measure cuts transmission by {strength}, the chance is {first_chance} if it starts on {first}, "
         "and {last_chance} if on {last}.",
-        strength=first.scenario.interventions[0].strength.name,
+        strength=strength,
         first=what_if.outbreak.day_name(first.starts.min()),
         last=what_if.outbreak.day_name(last.starts.min()),
         first_chance=_chance(first),
         last_chance=_chance(last),
     )
     if _chance(status_quo) == chance(0):
-        measure = ""
+        measure = tr("The measure shown is an example that cuts transmission by {share}.", share=strength)
     imported, control = what_if.outbreak.importation, what_if.control
     if not (imported and control):
         return [risk, measure]

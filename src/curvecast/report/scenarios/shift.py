@@ -25,6 +25,7 @@ _MOST_SAID = 6
 def opening(what_if: WhatIf, fall: Fall, growth: EarlyGrowth) -> Opening:
     title = tr("What if transmission had fallen sooner or later?")
     dates = {"first": fall.outbreak.day_name(fall.first), "last": fall.outbreak.day_name(fall.last)}
+    other_date = _other_date(fall)
     if growth.is_unknown:
         moved = tr(
             "The counts show transmission falling from {first} to {last}, and only that fall is moved.",
@@ -35,7 +36,7 @@ def opening(what_if: WhatIf, fall: Fall, growth: EarlyGrowth) -> Opening:
             "{--detected} names a column with the share of infections reported on each date, and "
             "{--doubling-time} takes the early doubling time as known from elsewhere, such as from deaths."
         )
-        return Opening(title, _depends_on_growth(what_if, growth), [], lead, [moved, remedy])
+        return Opening(title, _depends_on_growth(what_if, growth), [], lead, [moved, other_date, remedy])
     moved = tr(
         "Transmission fell by {drop} from {first} to {last}, and only that fall is moved, so no strength is "
         "assumed.",
@@ -43,8 +44,26 @@ def opening(what_if: WhatIf, fall: Fall, growth: EarlyGrowth) -> Opening:
         **dates,
     )
     effects = [_effect(what_if, course) for course in what_if.scenarios[:_MOST_SAID]]
-    answer = [*effects[:2], _early_growth(growth), moved, *effects[2:]]
+    answer = [*effects[:2], _early_growth(growth), moved, other_date, *effects[2:]]
     return Opening(title, answer, [], [main_chart(what_if), overview(what_if)])
+
+
+def _other_date(fall: Fall) -> str:
+    """Return a sentence for when the fit does not begin the fall on the date that the user gave."""
+    if fall.given is None or fall.fitted_first is None:
+        return ""
+    dates = {"given": fall.outbreak.day_name(fall.given), "fitted": fall.outbreak.day_name(fall.fitted_first)}
+    if fall.fitted_first > fall.given:
+        return tr(
+            "The fit begins the main fall on {fitted}, later than the {given} that you gave, and everything "
+            "from your date on is moved. Check the date, allowing for the time taken to report a case.",
+            **dates,
+        )
+    return tr(
+        "The fit begins the fall on {fitted}, before the {given} that you gave, and all of it is moved. A "
+        "smooth fit spreads out even a sudden fall: if it came in one step, give its date with {--stage}.",
+        **dates,
+    )
 
 
 def _depends_on_growth(what_if: WhatIf, growth: EarlyGrowth) -> list[str]:

@@ -61,7 +61,7 @@ def _other_date(fall: Fall) -> str:
         )
     return tr(
         "The fit begins the fall on {fitted}, before the {given} that you gave, and all of it is moved. A "
-        "smooth fit spreads out even a sudden fall: if it came in one step, give its date with {--stage}.",
+        "smooth fit spreads out even a sudden fall: for one step, give the day before it as {--stage}.",
         **dates,
     )
 

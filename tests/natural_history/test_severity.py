@@ -187,3 +187,51 @@ def test_intervals_hold_the_truth_in_outbreaks_that_are_still_growing():
     # An estimate's SD is at most 0.1, so the mean of 6 is within 0.17 by four standard errors.
     assert np.abs(np.log(value).mean()) < 0.17
     assert (naive.mean(axis=1) < 0.97).all()
+
+
+def test_outcomes_are_listed_and_one_that_is_not_understood_is_warned_of():
+    cases = line_list()
+    odd = (cases["outcome"] == "Died") & (cases.index % 2 == 0)
+    mixed = cases.assign(outcome=cases["outcome"].mask(odd, "DOA"))
+    result = curvecast.severity(mixed, delay=(8, 4))
+    assert f"“DOA” ({odd.sum()})" in str(result)
+    assert 'target="Died,DOA"' in next(note.text for note in result.notes if note.code == "unclear-outcomes")
+    assert "Deaths still expected" in result.html()
+    assert "unclear-outcomes" not in codes(cases) + codes(mixed, target="Died,DOA")
+    pd.testing.assert_frame_equal(latest(mixed, target="Died,DOA"), latest(cases))
+    with pytest.raises(curvecast.CurvecastError, match="“DOX”, which no case has"):
+        latest(mixed, target="Died,DOX")
+
+
+def test_ages_with_units_are_put_into_bands():
+    cases = line_list()
+    ages = cases["age"].map({30: "23月", 35: "35岁", 65: "1岁3个月", 70: "70 years"})
+    assert list(latest(cases.assign(age=ages), by="age").index) == ["all", "0-19", "20-39", "60-79"]
+
+
+def test_groups_of_counts_are_not_called_regions():
+    table = pd.concat([counts().assign(age_group=name) for name in ("0-59", "60+")])
+    assert "in 2 groups" in str(curvecast.severity(table, by="age_group", delay=(8, 4)))
+
+
+def test_a_saved_delay_says_what_it_measured_and_keeps_its_range(tmp_path):
+    deaths = curvecast.delay(line_list(), between="onset,outcome_date", where="outcome=Died")
+    assert "Only the rows with outcome=Died" in str(deaths)
+    deaths.save(tmp_path)
+    page, (low, high) = curvecast.severity(counts(), delay=tmp_path).html(), deaths.delay.iloc[0, 2:]
+    assert "from “onset” to “outcome_date”. Only the rows with outcome=Died" in page
+    assert f"95% range {low:.3g} to {high:.3g};" in page
+    assert "wrong-delay" not in codes(counts(), delay=tmp_path)
+    assert "wrong-delay" in [note.code for note in curvecast.rt(counts(), generation_interval=tmp_path).notes]
+    pairs = line_list()[:300].rename(columns={"outcome_date": "contact_onset"})
+    assert "wrong-delay" in codes(counts(), delay=curvecast.delay(pairs, between="onset,contact_onset"))
+
+
+def test_a_delay_that_pools_outcomes_or_unlike_groups_says_so():
+    def mixed(cases, between):
+        return [note.code for note in curvecast.delay(cases, between=between).notes if "mixed" in note.code]
+
+    cases = line_list()[:600].assign(sex=["f", "m"] * 300).drop(columns="age")
+    assert mixed(cases, "onset,outcome_date") == ["mixed-outcomes"]
+    wards = cases.assign(outcome=cases["outcome"].map({"Died": "A", "Recovered": "B"}))
+    assert mixed(wards.set_axis(["onset", "ward", "end", "sex"], axis=1), "onset,end") == ["mixed-groups"]

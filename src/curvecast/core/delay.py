@@ -28,6 +28,7 @@ class Delay:
 
     log_mean_sd, log_variation_sd: the standard deviations of those logarithms.
     correlation: between them.
+    mean_limits: the mean's 95% interval as it was estimated, if it was. `log_mean_sd` approximates it.
     origin: where the delay comes from; empty if nobody chose it.
     """
 
@@ -38,6 +39,7 @@ class Delay:
     family: Family = "gamma"
     log_variation_sd: float = 0.0
     correlation: float = 0.0
+    mean_limits: tuple[float, ...] = ()
     origin: Text = ""
 
     def __post_init__(self) -> None:
@@ -46,6 +48,7 @@ class Delay:
         require(0 <= self.log_mean_sd <= _MOST_UNCERTAIN, "log_mean_sd")
         require(0 <= self.log_variation_sd <= _MOST_UNCERTAIN, "log_variation_sd")
         require(-1 <= self.correlation <= 1, "correlation")
+        require(len(self.mean_limits) in (0, 2) and all(end > 0 for end in self.mean_limits), "mean_limits")
 
     @classmethod
     def within(cls, low: float, high: float, sd: float | None = None, origin: Text = "") -> Self:
@@ -60,6 +63,8 @@ class Delay:
     @property
     def mean_range(self) -> tuple[float, float]:
         """Return the 95% range of the mean."""
+        if self.mean_limits and self.log_mean_sd:
+            return self.mean_limits[0], self.mean_limits[1]
         factor = float(np.exp(SCORE_95 * self.log_mean_sd))
         return self.mean / factor, self.mean * factor
 
@@ -69,7 +74,7 @@ class Delay:
         fields = {"mean": number(self.mean), "sd": number(self.sd, 2)}
         if not self.log_mean_sd:
             return msg("{mean} days on average (standard deviation {sd})", **fields)
-        low, high = (number(days, 2) for days in self.mean_range)
+        low, high = (number(days, 3 if self.mean_limits else 2) for days in self.mean_range)
         return msg(
             "{mean} days on average (95% range {low} to {high}; standard deviation {sd})",
             low=low,

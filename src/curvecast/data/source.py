@@ -182,7 +182,11 @@ class Source:
         if not series:
             raise self._nothing_in_range()
         quoted = largest(series)
-        summary = what_was_read(self.name, written.get(quoted.region, quoted), len(series))
+        column = self.reading.region_column
+        are_places = not column or words.place_level(column) is not None
+        summary = what_was_read(
+            self.name, written.get(quoted.region, quoted), len(series), are_places=are_places
+        )
         beside = [name for name in best_first(self._choice.contents.measures) if self._is_companion(name)]
         return Dataset(
             series=series,

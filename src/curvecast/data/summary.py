@@ -34,11 +34,13 @@ def largest(series: Sequence[Series]) -> Series:
     return max(series, key=lambda one: (one.end, np.nansum(one.values[-4:])))
 
 
-def what_was_read(file: str, written: Series, regions: int = 1, *, counts: bool = True) -> Note:
+def what_was_read(
+    file: str, written: Series, regions: int = 1, *, counts: bool = True, are_places: bool = True
+) -> Note:
     """Return a note that names the measure, its kind and its dates, and quotes its latest value.
 
     `written` is one of the `regions` before any repair, so that the value can be found in the file. A column
-    that is not read as `counts` has no kind.
+    that is not read as `counts` has no kind. Unless they `are_places`, the regions are called groups.
     """
     known = np.flatnonzero(np.isfinite(written.values))
     last = int(known[-1]) if len(known) else len(written) - 1
@@ -47,7 +49,9 @@ def what_was_read(file: str, written: Series, regions: int = 1, *, counts: bool 
     if written.region != EVERYWHERE or regions > 1:
         latest = msg("{value}, for “{region}”", value=latest, region=written.region)
     kind: Text = msg(_KINDS[written.kind if counts else None], spacing=msg(_STEPS[written.step]))
-    if regions > 1:
+    if regions > 1 and not are_places:
+        kind = msg("{counts} in {n} groups", counts=kind, n=f"{regions:,}")
+    elif regions > 1:
         kind = msg("{counts} in {n} regions", counts=kind, n=f"{regions:,}")
     text = msg(
         "Read {measure} from {file} as {counts}, from {first} to {last}. The latest is {latest}.",

@@ -106,6 +106,7 @@ class DelayFit:
             family=best.family,
             log_variation_sd=float(variation**0.5),
             correlation=float(both / (mean * variation) ** 0.5),
+            mean_limits=(self.estimates[0].low, self.estimates[0].high),
         )
 
     @property

@@ -9,10 +9,11 @@ from curvecast.core.arrays import Floats
 from curvecast.core.errors import bad_input
 from curvecast.core.notes import WHAT_WAS_READ, Note
 from curvecast.core.text.formats import count, day, span
-from curvecast.core.text.messages import msg, option_name
+from curvecast.core.text.messages import msg, option_name, sentences
 from curvecast.data.files.grid import Flags
 from curvecast.data.layout.fields import Field
 from curvecast.natural_history.line_list import LineList, case_numbers, is_empty
+from curvecast.natural_history.measured import conditions, mixtures, rows_kept
 
 #: A delay is taken for a mistyped date if it is over this many times the 90th centile, and over so many days.
 _OUTLYING, _LEAST_OUTLYING = 10, 60
@@ -100,7 +101,11 @@ def read_pairs(cases: LineList, first: str, second: str) -> tuple[EventPairs, li
             )
         ),
     )
-    return pairs, [Note("reading", WHAT_WAS_READ, read), *notes, *said, *implausible]
+    since = cases.reading.since.toordinal() if cases.reading.since else 0
+    used = keep & (ends[0] < pairs.end) & (starts[1] > since)
+    mixed = mixtures(cases, second, (ends - starts).mean(axis=0), used)
+    opening = Note("reading", WHAT_WAS_READ, sentences(read, rows_kept(conditions(cases))))
+    return pairs, [opening, *mixed, *notes, *said, *implausible]
 
 
 def _window_fields(cases: LineList, name: str) -> list[Field]:

@@ -77,7 +77,7 @@ class Timings(Delay):
     def assumption(self) -> Text:
         """Return the sentences in which a report states these timings."""
         fields = {"mean": number(self.mean), "sd": number(self.sd, 2)}
-        low, high = (number(days, 2) for days in self.mean_range)
+        low, high = (number(days, 3 if self.mean_limits else 2) for days in self.mean_range)
         if self.log_mean_sd:
             interval = msg(
                 "The generation interval is taken to be {mean} days on average (95% range {low} to {high}; "

@@ -77,7 +77,7 @@ def severity_page(found: SeverityFindings, notes: Sequence[Note]) -> Page:
         title,
         subtitle,
         [sentences(_answer(found, first), _variation(first))],
-        _facts(first),
+        _facts(found, first),
         lead,
         sections,
         notes,
@@ -116,7 +116,12 @@ def _variation(found: Severity) -> str:
     )
 
 
-def _facts(found: Severity) -> list[Fact]:
+def _facts(findings: SeverityFindings, found: Severity) -> list[Fact]:
+    expected = (
+        tr("Deaths still expected")
+        if findings.is_fatality
+        else tr("“{name}” still expected", name=measure_name(findings.outcome))
+    )
     median, low, high = found.bounds[:, -1]
     cases, outcomes = found.cases[-1], found.outcomes[-1]
     naive = Fact(
@@ -133,7 +138,7 @@ def _facts(found: Severity) -> list[Fact]:
             tr("95% range {range}", range=span(_share(low), _share(high))),
         ),
         naive,
-        Fact(tr("Outcomes still expected"), about(found.to_come), tr("among the cases so far")),
+        Fact(expected, about(found.to_come), tr("among the cases so far")),
     ]
 
 

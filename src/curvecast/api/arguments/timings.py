@@ -9,7 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from curvecast.api.arguments.delay import NARROWEST, is_path, numbers_in, saved_delay, stated_delay
+from curvecast.api.arguments.delay import (
+    NARROWEST,
+    is_path,
+    numbers_in,
+    saved_delay,
+    stated_delay,
+    wrong_kind,
+)
 from curvecast.core.arrays import Floats
 from curvecast.core.delay import Delay
 from curvecast.core.errors import CurvecastError, bad_input
@@ -53,7 +60,9 @@ def timings_for(source: Source, given: Mapping[str, Any]) -> Timings:
 
 def _interval(value: Any) -> Timings:
     if saved := saved_delay(value):
-        return _plausible(_from_delay(saved))
+        # The doubt travels with the interval, so that every report that describes the interval shows it.
+        doubts = (note.text for note in wrong_kind(value, "generation"))
+        return _plausible(_from_delay(replace(saved, origin=sentences(saved.origin, *doubts))))
     if is_path(value):
         if not Path(value).expanduser().is_file():
             raise _refusal(value)

@@ -19,6 +19,7 @@ from curvecast.core.errors import CurvecastError
 from curvecast.core.text.messages import join_few, msg, sentences
 from curvecast.natural_history.delay_fit import DelayFit, fit_delay
 from curvecast.natural_history.line_list import LineList, open_line_list
+from curvecast.natural_history.measured import Measured, what_was_measured
 from curvecast.natural_history.pairs import read_pairs
 from curvecast.report.delay import delay_page
 from curvecast.report.page import Page
@@ -32,7 +33,7 @@ class DelayResult(Result):
     """
 
     _fit: DelayFit
-    _between: tuple[str, str]
+    _measured: Measured
     _file: str
 
     @property
@@ -42,10 +43,11 @@ class DelayResult(Result):
 
     @property
     def _delay(self) -> Delay:
-        return replace(self._fit.delay, origin=msg("That was estimated from {place}.", place=self._file))
+        origin = msg("That was estimated from {place}.", place=self._file)
+        return replace(self._fit.delay, origin=sentences(origin, self._measured.description))
 
     def _describe(self) -> Page:
-        return delay_page(self._fit, self._between, self._file, self.notes)
+        return delay_page(self._fit, (self._measured.first, self._measured.second), self._file, self.notes)
 
     def _tabulate(self) -> Mapping[str, pd.DataFrame]:
         estimates = [(each.name, each.value, each.low, each.high) for each in self._fit.estimates]
@@ -66,7 +68,7 @@ class DelayResult(Result):
         }
 
     def _documents(self) -> Mapping[str, str | bytes]:
-        return {"delay.json": delay_json(self._delay)}
+        return {"delay.json": delay_json(self._delay, self._measured)}
 
 
 @public
@@ -95,7 +97,10 @@ def delay(source: Table, /, **options: Unpack[DelayOptions]) -> DelayResult:
     pairs, notes = read_pairs(cases, *between)
     fit = fit_delay(pairs)
     return DelayResult(
-        notes=(*fit.warnings, *notes, *cases.notes), _fit=fit, _between=between, _file=cases.name
+        notes=(*fit.warnings, *notes, *cases.notes),
+        _fit=fit,
+        _measured=what_was_measured(cases, *between, notes),
+        _file=cases.name,
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from curvecast.api.arguments.checks import checked_seed, clash
-from curvecast.api.arguments.delay import checked_delay
+from curvecast.api.arguments.delay import checked_delay, wrong_kind
 from curvecast.api.arguments.reading import reading_notes, to_reading
 from curvecast.api.options.declaration import Table
 from curvecast.api.options.forecasting import NowcastOptions
@@ -114,7 +114,11 @@ def nowcast(source: Table, /, **options: Unpack[NowcastOptions]) -> NowcastResul
     ]
     largest = sorted((each.present.expected for each in found), key=lambda each: -np.nansum(each.values))
     return NowcastResult(
-        notes=(*([_stated(delay)] if delay else []), *_notes(data, found)),
+        notes=(
+            *wrong_kind(options.get("delay"), "report"),
+            *([_stated(delay)] if delay else []),
+            *_notes(data, found),
+        ),
         _found=tuple(found),
         _checks=() if delay else tuple(past_nowcasts(reports, largest[:_CHECKED_REGIONS], seed)),
         _file=opened.name,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from curvecast.api.arguments.checks import checked_seed
-from curvecast.api.arguments.delay import checked_delay
+from curvecast.api.arguments.delay import checked_delay, wrong_kind
 from curvecast.api.arguments.reading import open_input
 from curvecast.api.arguments.timings import timings_for
 from curvecast.api.options.declaration import Table
@@ -89,12 +89,22 @@ def rt(source: Table, /, **options: Unpack[RtOptions]) -> RtResult:
     if not found:
         raise CurvecastError(failures[0].text)
     return RtResult(
-        notes=_notes(data, found, failures),
+        notes=(
+            *wrong_kind(options.get("generation_interval"), "generation"),
+            *wrong_kind(options.get("delay"), "infection"),
+            *([_lag_note(given_lag)] if given_lag else []),
+            *_notes(data, found, failures),
+        ),
         _found=tuple(found),
         _file=opened.name,
         _window=days,
         _lag=given_lag or usual_lag(timings, opened.target, opened.date_column),
     )
+
+
+def _lag_note(lag: Delay) -> Note:
+    text = msg("Infections are taken to be counted after {figures}.", figures=lag.figures)
+    return Note("reading", "stated-delay", sentences(text, lag.origin))
 
 
 def _imported_column(data: Dataset, asked: str) -> str:

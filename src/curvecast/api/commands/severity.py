@@ -6,6 +6,7 @@ from typing import Unpack
 
 import pandas as pd
 
+from curvecast.api.arguments.delay import wrong_kind
 from curvecast.api.caseloads import read_caseloads
 from curvecast.api.options.declaration import Table
 from curvecast.api.options.natural_history import SeverityOptions
@@ -66,7 +67,8 @@ def severity(source: Table, /, **options: Unpack[SeverityOptions]) -> SeverityRe
     """
     found, notes = read_caseloads(source, options)
     own = [note for each in found.every for note in each.warnings]
-    return SeverityResult(notes=tuple(dict.fromkeys([*own, *notes])), _found=found)
+    wrong = wrong_kind(options.get("delay"), "death" if found.is_fatality else "outcome")
+    return SeverityResult(notes=tuple(dict.fromkeys([*wrong, *own, *notes])), _found=found)
 
 
 def _rows(found: Severity) -> pd.DataFrame:

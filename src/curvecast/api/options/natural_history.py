@@ -43,7 +43,7 @@ class SeverityOptions(FileOptions, total=False):
     ]
     target: Annotated[
         str | None,
-        Option(COMMON, "The outcome's column, or its value in a line list. The default is deaths."),
+        Option(COMMON, "The outcome's column, or its values in a line list, as A,B. The default is deaths."),
     ]
     kind: Annotated[Literal["new", "cumulative"] | None, Option(READING, "What both columns of counts are.")]
     cases: Annotated[

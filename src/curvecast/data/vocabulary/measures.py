@@ -26,7 +26,7 @@ ROLES: dict[Role, Words] = {
         r"deaths? dead died deceased fatal\w* mortality \w*todesf\w+ tote \w*storben\w* deces "
         r"dc mort[eis]?s? "
         r"muert\w+ fallec\w+ defunciones def deceduti decessi obitos? overleden zgony смерт\w* умер\w*",
-        "死亡 病死 死者 사망",
+        "死亡 病死 病亡 死者 사망",
     ),
     "recovered": Words(
         r"recover\w* cured discharg\w+ released healed genesen\w* gueris\w* recuperad\w+ curados guariti "

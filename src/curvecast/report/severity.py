@@ -199,7 +199,7 @@ def _periods(found: Severity, outcome: str) -> list[Section]:
     headers = [tr("Period"), outcome, tr("Cases whose outcome was due"), tr("Ratio (95% range)")]
     said = tr(
         "Each period's outcomes are set against the cases that were due to have one then. A steady ratio "
-        "supports the delay that was used."
+        "does not confirm the delay: while cases grow steadily, a wrong delay gives one too."
     )
     return [Section(tr("Has it changed?"), [said, Table(headers, rows)])] if rows else []
 

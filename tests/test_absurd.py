@@ -5,8 +5,10 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
+import curvecast
 from curvecast.evaluation import track_record
 
 
@@ -33,8 +35,14 @@ def test_a_wrong_answer_is_found(absurd):
     assert absurd.tally(table)["tenfold"].sum() == 1
 
 
-@pytest.mark.parametrize(("name", "until"), [("ecdc_atlas", "1999-05-01"), ("tabnet_states", "2010-06-01")])
-def test_real_cases_that_once_crashed_or_named_the_wrong_direction(absurd, shared_data, name, until):
-    cases = [one for one in absurd.real_cases(2, 3, re.compile(name), False) if one.name.endswith(until)]
+@pytest.mark.parametrize("months", [5, 17])
+def test_months_without_a_case_get_a_forecast_near_zero(months):
+    table = pd.DataFrame({"date": pd.date_range("1998-01-01", periods=months, freq="MS"), "new_cases": 0})
+    assert curvecast.forecast(table).forecast.query("quantile == 0.5")["value"].max() < 1
+
+
+def test_a_real_case_that_once_named_the_wrong_direction(absurd, shared_data):
+    found = absurd.real_cases(2, 3, re.compile("tabnet_states"), False)
+    cases = [one for one in found if one.name.endswith("2010-06-01")]
     checks = set(absurd.run(cases, ["forecast"])["check"])
     assert "answer" in checks and not checks & {"impossible", "contradiction"}

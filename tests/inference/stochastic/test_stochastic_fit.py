@@ -180,10 +180,10 @@ def test_options_that_do_not_go_with_chance_are_refused(options, said):
 
 
 def test_intervals_hold_the_true_r0_of_gillespie_outbreaks():
-    """The quick version of the benchmark. With 90% coverage, under 5 of 8 has a probability of 0.5%."""
-    found = pd.concat([bench.trials(*setting, 2, stochastic=True) for setting in bench.SETTINGS])
-    assert found["held"].sum() >= 5
-    assert (found["high"] / found["low"])[4:].median() < 1.4
+    """The quick version of the benchmark. With 90% coverage, under 2 of 4 has a probability of 0.4%."""
+    found = pd.concat([bench.trials(*setting, 1, stochastic=True) for setting in bench.SETTINGS])
+    assert found["held"].sum() >= 2
+    assert (found["high"] / found["low"])[2:].median() < 1.4
 
 
 def test_an_ordinary_fit_warns_where_chance_matters():

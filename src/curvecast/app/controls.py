@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 from uuid import uuid4
 
@@ -12,6 +13,8 @@ from curvecast.core.text.i18n import tr
 from curvecast.core.text.messages import current_language
 
 Options = dict[str, Any]
+#: A function that takes a control's new value, if that is not simply to be held under its name.
+Keep = Callable[[Any], None] | None
 
 
 @dataclass(frozen=True)
@@ -34,8 +37,20 @@ class Controls:
         return _listed(self.held.get(name))
 
     def part(self, name: str, **start: object) -> "Controls":
-        """Return a separate set of controls for one step or place, with these values at the `start`."""
-        return self._parts.setdefault(name, Controls(start))
+        """Return a separate set of controls for a step, disease or place, with these values to `start`."""
+        part = self._parts.setdefault(name, Controls())
+        part.held.update(start | part.held)
+        return part
+
+    def as_dict(self) -> Options:
+        """Return the values held here and in every part, leaving out the parts that hold none."""
+        parts = {name: each for name, part in self._parts.items() if (each := part.as_dict())}
+        return {name: each for name, each in {"values": self.held, "parts": parts}.items() if each}
+
+    @classmethod
+    def from_dict(cls, kept: Mapping[str, Any]) -> "Controls":
+        parts = {name: cls.from_dict(each) for name, each in kept.get("parts", {}).items()}
+        return cls(dict(kept.get("values", {})), _parts=parts)
 
     def pick(
         self,
@@ -48,19 +63,20 @@ class Controls:
         """Draw a list to choose one value from. It shows `empty` while none is chosen."""
         value = str(self.held[name]) if self.given(name) else None
         titles = _titles(choices, [value] if value else [])
-        more |= {"placeholder": empty or tr("As found"), **self._bound(name, value)}
+        more |= {"placeholder": empty or tr("As found"), **self._bound(name, value, default=None)}
         st.selectbox(title or label(name), list(titles), None, lambda each: titles.get(each, each), **more)
 
-    def several(self, name: str, choices: Mapping[str, str] | Iterable[str], empty: str) -> None:
+    def several(
+        self, name: str, choices: Mapping[str, str] | Iterable[str], empty: str, title: str = ""
+    ) -> None:
         """Draw a list to choose any number of values from."""
         values = list(map(str, self.listed(name)))
         titles = _titles(choices, values)
-        more = {"placeholder": empty, "select_all": False, **self._bound(name, values)}
-        st.multiselect(label(name), list(titles), format_func=titles.__getitem__, **more)
+        more = {"placeholder": empty, "select_all": False, **self._bound(name, values, default=values)}
+        st.multiselect(title or label(name), list(titles), values, titles.__getitem__, **more)
 
     def text(self, name: str, example: str = "", **more: Any) -> None:
-        value = ",".join(map(str, self.listed(name)))
-        st.text_input(label(name), placeholder=example, **self._bound(name, value), **more)
+        self.box(name, label(name), ",".join(map(str, self.listed(name))), placeholder=example, **more)
 
     def whole(self, name: str, least: int, most: int = 10**11, **more: Any) -> None:
         """Draw a box for a whole number.
@@ -71,84 +87,73 @@ class Controls:
         shown = int(value) if isinstance(value, int | float) and least <= value <= most else None
         if shown is None and value is not None:
             more["placeholder"] = str(value).replace("\\", "/").rpartition("/")[2]
-        st.number_input(label(name), least, most, None, **self._bound(name, shown), **more)
+        st.number_input(label(name), least, most, None, **self._bound(name, shown, default=None), **more)
 
     def percent(self, name: str) -> None:
-        st.number_input(label(name), 0.0, 100.0, None, 0.5, "%g", **self._bound(name, self.held.get(name)))
+        bound = self._bound(name, self.held.get(name), default=None)
+        st.number_input(label(name), 0.0, 100.0, None, 0.5, "%g", **bound)
 
     def slider(self, name: str, least: int, most: int, **more: Any) -> None:
-        st.slider(label(name), least, most, **self._bound(name, self.held[name]), **more)
+        value = self.held[name]
+        st.slider(label(name), least, most, value, **self._bound(name, value, default=value), **more)
 
     def switch(self, name: str, title: str = "", **more: Any) -> None:
-        st.toggle(title or label(name), **self._bound(name, bool(self.held.get(name))), **more)
+        self.toggle(name, title or label(name), bool(self.held.get(name)), **more)
 
-    def one_of(self, name: str, title: str, titles: Mapping[str, str]) -> str:
+    def one_of(self, name: str, title: str, titles: Mapping[str, str], keep: Keep = None) -> str:
         """Draw a row of buttons, of which one is always down, and return its value."""
-        value = str(self.held.setdefault(name, next(iter(titles))))
+        value = str(self.held[name]) if self.held.get(name) in titles else next(iter(titles))
         st.pills(
             title,
             list(titles),
+            default=value,
             format_func=titles.__getitem__,
             required=True,
             label_visibility="collapsed",
             wrap=True,
-            **self._bound(name, value),
+            **self._bound(name, value, keep, default=value),
         )
         return value
 
     def menu(
-        self,
-        name: str,
-        title: str,
-        titles: Mapping[str, str],
-        value: str,
-        keep: Callable[[Any], None] | None = None,
-        **more: Any,
+        self, name: str, title: str, titles: Mapping[str, str], value: str, keep: Keep = None, **more: Any
     ) -> None:
-        """Draw a list that shows `value`. This and the next two are for what is not an option by itself."""
-        bound = self._showing(name, value, keep or (lambda chosen: self.held.update({name: chosen})))
-        st.selectbox(title, list(titles), list(titles).index(value), titles.__getitem__, **bound, **more)
+        """Draw a list that shows `value`. This and the next three are for what is not an option by itself."""
+        more |= self._bound(name, value, keep, default=value)
+        st.selectbox(title, list(titles), list(titles).index(value), titles.__getitem__, **more)
 
-    def box(self, name: str, title: str, value: str, keep: Callable[[str], None]) -> None:
-        st.text_input(title, value, **self._showing(name, value, keep))
+    def box(self, name: str, title: str, value: str, keep: Keep = None, **more: Any) -> None:
+        st.text_input(title, value, **self._bound(name, value, keep, default=value), **more)
 
-    def toggle(self, name: str, title: str, value: bool, keep: Callable[[bool], None]) -> None:
-        st.toggle(title, value, **self._showing(name, value, keep))
+    def toggle(self, name: str, title: str, value: bool, keep: Keep = None, **more: Any) -> None:
+        st.toggle(title, value, **self._bound(name, value, keep, default=value), **more)
 
-    def levels(self, name: str, **more: Any) -> None:
+    def levels(
+        self, name: str, title: str, levels: list[float], keep: Callable[[list[float]], None], **more: Any
+    ) -> None:
         """Draw a box for each number, and an empty one for the next."""
-        levels = [float(each) for each in self.listed(name) if isinstance(each, int | float)]
         for at, level in enumerate([*levels, None]):
 
-            def keep(value: float | None, at: int = at) -> None:
-                self.held[name] = [*levels[:at], *([] if value is None else [value]), *levels[at + 1 :]]
+            def changed(value: float | None, at: int = at) -> None:
+                keep([*levels[:at], *([value] if value else []), *levels[at + 1 :]])
 
-            title = tr("Another level") if at else label(name)
-            bound = self._bound(f"{name} {at}", level, keep)
-            st.number_input(title, value=None, step=1.0, format="%g", **bound, **more)
+            bound = self._bound(f"{name} {at}", level, changed, default=None)
+            st.number_input(tr("Another level") if at else title, 0.0, None, None, 1.0, "%g", **bound, **more)
 
-    def _showing(self, name: str, value: object, keep: Callable[[Any], None]) -> Options:
-        """Return the arguments of a widget whose default is `value`, and which is replaced when that changes.
+    def _bound(self, name: str, value: object, keep: Keep = None, *, default: object) -> Options:
+        """Return the widget arguments that show `value`, and pass each change to `keep` or else to `held`.
 
-        A browser may send a widget's default back as the page is redrawn, which must not count as a change.
+        A browser that draws a widget afresh sends back its `default`, which must not count as a change. So a
+        widget's default is `value` itself. One that can be emptied must have None, and is told its value
+        every time.
         """
-        key = f"{self._id} {current_language()} {name} {value}"
-
-        def changed() -> None:
-            if st.session_state[key] != value:
-                keep(st.session_state[key])
-
-        return {"key": key, "on_change": changed}
-
-    def _bound(self, name: str, value: object, keep: Callable[[Any], None] | None = None) -> Options:
-        """Return the widget arguments that show `value`, and pass each change to `keep` or else to `held`."""
         key = f"{self._id} {current_language()} {name}"
-        if key not in st.session_state or st.session_state[key] != value:
+        if default != value or st.session_state.get(key, value) != value:
             st.session_state[key] = value
 
         def changed() -> None:
-            typed = st.session_state[key]
-            return keep(typed) if keep else self.held.update({name: typed})
+            if (typed := st.session_state[key]) != value:
+                (keep or partial(self.held.__setitem__, name))(typed)
 
         return {"key": key, "on_change": changed}
 

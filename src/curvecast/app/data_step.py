@@ -10,7 +10,7 @@ from curvecast.app.controls import Controls
 from curvecast.app.downloads import offer_reading
 from curvecast.app.preview import Preview
 from curvecast.app.reading_editor import edit_reading
-from curvecast.app.sources import attach
+from curvecast.app.uploads import attach
 from curvecast.app.widgets import literally, remembered
 from curvecast.app.wording import choices, label
 from curvecast.app.work import Work
@@ -28,7 +28,8 @@ _MOST_BUTTONS = 12
 def show_data(work: Work) -> None:
     read, preview = work.survey(), edit_reading(work)
     found = tr("Found: {name}", name=measure_name(read.target)) if read else ""
-    work.controls.pick("target", _targets(work, read), found, width=320)
+    if not work.has_several_diseases:  # The side panel offers those.
+        work.controls.pick("target", _targets(work, read), found, width=320)
     with st.expander(tr("Correct how it was read")):
         _corrections(work, preview)
         if read:
@@ -43,7 +44,7 @@ def ask_which(work: Work, question: ChoiceNeeded) -> None:
         for answer in question.choices[:_MOST_BUTTONS]:
             title = join(_worded(name, value) for name, value in answer.items())
             st.button(literally(title), on_click=_answer, args=(work.controls, answer))
-    if len(question.targets) > _MOST_BUTTONS:
+    if len(question.targets) > _MOST_BUTTONS and not work.has_several_diseases:
         st.caption(tr("The first step lists them all, under {--target}."))
 
 
@@ -89,9 +90,9 @@ def _corrections(work: Work, preview: Preview | None) -> None:
     with third:
         controls.pick("decimal", {".": "1,234.5", ",": "1.234,5"})
         controls.pick("encoding", _ENCODINGS)
-        controls.pick("backlog", work.dates()[::-1], tr("Not given"))
-        if controls.given("backlog", "backlog_size"):
-            controls.whole("backlog_size", 1, placeholder=tr("As found"))
+        work.own.pick("backlog", work.dates()[::-1], tr("Not given"))
+        if work.given("backlog", "backlog_size"):
+            work.own.whole("backlog_size", 1, placeholder=tr("As found"))
     # The menus above the columns say the same as these options, which only saved settings or an answer give.
     for name in controls.given("sheet", "date_column", "region_column"):
         controls.pick(name, (), width=320)

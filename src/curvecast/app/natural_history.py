@@ -1,8 +1,5 @@
 """The step that asks how long and how severe: a delay from a line list, and the case fatality ratio."""
 
-import re
-from pathlib import Path
-
 import streamlit as st
 
 import curvecast
@@ -11,20 +8,20 @@ from curvecast.api.options.declaration import only
 from curvecast.api.options.reading import FileOptions, TableOptions
 from curvecast.api.result import Result
 from curvecast.app.controls import Controls, Options
-from curvecast.app.downloads import offer
-from curvecast.app.sources import attach
+from curvecast.app.downloads import file_name, offer, stem_of
+from curvecast.app.uploads import attach
 from curvecast.app.widgets import remembered
 from curvecast.app.wording import as_control, label
 from curvecast.app.work import Work
 from curvecast.core.text.i18n import tr
 from curvecast.core.text.messages import wording_options
-from curvecast.data.example_files import PREFIX
+from curvecast.data.disease_names import disease_in
 from curvecast.natural_history.line_list import open_line_list
 from curvecast.natural_history.outcome_columns import lists_people
 
 
 def show_natural_history(work: Work) -> None:
-    controls = work.controls.part("natural history")
+    controls = work.own.part("natural history")
     questions = {"severity": tr("How severe?"), "delay": tr("How long?")}
     question = controls.one_of("question", tr("Question"), questions)
     columns = remembered(_columns, work.source, only(work.reading, TableOptions))
@@ -32,8 +29,9 @@ def show_natural_history(work: Work) -> None:
         show = _severity if question == "severity" else _delay
         result = show(work, controls.part(question), *columns)
     if result:
-        name = re.sub(r"\W+", "-", Path(work.source.removeprefix(PREFIX)).stem)
-        offer(result, f"{name}_{tr('severity') if question == 'severity' else tr('delay')}")
+        diseases = filter(disease_in, work.outline.diseases if work.outline else ())
+        what = tr("severity") if question == "severity" else tr("delay")
+        offer(result, stem_of(list(diseases), [file_name(work.source)], None, what))
         st.iframe(result.html())
 
 

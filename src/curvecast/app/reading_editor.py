@@ -15,7 +15,7 @@ import streamlit as st
 from curvecast.api.arguments.reading import to_reading
 from curvecast.api.reading_file import FILE_NAME, ONCE_ONLY, read_reading, reading_toml
 from curvecast.app.preview import Preview, preview_of, tables_in
-from curvecast.app.sources import written
+from curvecast.app.uploads import written
 from curvecast.app.widgets import if_possible
 from curvecast.app.work import Work
 from curvecast.core.errors import bad_input
@@ -97,11 +97,16 @@ def _title(table: TableReading) -> str:
 
 def _reading_in_use(work: Work) -> Reading:
     """Return the reading as it was given or last changed, with whatever could be proposed for the rest."""
-    path, held = work.controls.held.get("reading"), work.controls.part("changed readings").held
+    path, held = work.controls.held.get("reading"), _changed_readings()
     given = held.get(str(path)) or (path and if_possible(_saved, str(path), {})) or Reading()
     read = work.survey()
     found = read._source.reading_used if read else if_possible(_proposed, work.source, work.reading)
     return replace(given, tables=found.tables, aliases=found.aliases) if found else given
+
+
+def _changed_readings() -> dict[str, Reading]:
+    """Return the readings made here, by their paths. One that is half changed could not be read back."""
+    return cast(dict[str, Reading], st.session_state.setdefault("changed readings", {}))
 
 
 def _saved(path: str) -> Reading:
@@ -205,8 +210,8 @@ class _TableEditor:
         tables = {_title(each): each for each in (*self.reading.tables, replace(self.table, **changes))}
         kept = tuple(each for name, each in tables.items() if used or name != _title(self.table))
         reading, controls = replace(self.reading, tables=kept, target=None), self.work.controls
-        path = str(written(FILE_NAME, reading_toml(reading)))
-        controls.part("changed readings").held[path] = reading
+        path = str(written(FILE_NAME, reading_toml(reading).encode()))
+        _changed_readings()[path] = reading
         controls.held.update(reading=path, target=None, sheet=None, date_column=None, region_column=None)
 
 

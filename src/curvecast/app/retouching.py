@@ -10,11 +10,9 @@ from curvecast.data.places.matching import RegionIndex
 from curvecast.evaluation.thresholds import threshold
 from curvecast.report.forecast.findings import RegionFindings
 
-RETOUCHED = ("title", "unit", "threshold")
-
 
 def retouched(result: ForecastResult, **options: Unpack[ReportOptions]) -> ForecastResult:
-    """Return what `curvecast.forecast` would have given with these `RETOUCHED` options too."""
+    """Return what `curvecast.forecast` would have given with this title, unit and threshold too."""
     bulletin, findings = checked_choices(options), result._findings
     index = RegionIndex(each.forecast.region for each in findings.regions)
 

@@ -1,4 +1,4 @@
-"""Last week's forecast, as the app or the command line saved it."""
+"""Last week's forecast or bulletin, as the app or the command line saved it."""
 
 import zipfile
 import zlib
@@ -8,13 +8,13 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from curvecast.api.options.declaration import declared
-from curvecast.api.options.forecasting import ForecastOptions
+from curvecast.api.options.forecasting import BulletinOptions, ForecastOptions
 from curvecast.api.settings_file import files_outside, read_settings
 from curvecast.core.errors import bad_input
 from curvecast.data.files.refusals import check_unpacked_size, damaged
 
 #: The options that may name a file, which is saved with the forecast under the option's name.
-ATTACHED = ("population", "map", "generation_interval", "reading")
+ATTACHED = ("population", "map", "generation_interval", "reading", "threshold")
 _WANTED = ("settings.toml", "summary.json")
 #: These belong to last week's run. Its last date would make this week's forecast from last week's counts.
 _NOT_CARRIED = ("file", "until", "lang", "format", "charts", "previous", "hub")
@@ -49,10 +49,11 @@ def open_saved(uploads: Sequence[Path], folder: Path) -> SavedForecast:
             "{file} is not a saved forecast. Give the zip file that “Save for next week” downloaded.",
             file=uploads[0].name,
         )
-    saved = read_settings(settings, declared(ForecastOptions), _NOT_CARRIED) if settings.exists() else {}
+    known = {**declared(ForecastOptions), **declared(BulletinOptions)}
+    saved = read_settings(settings, known, _NOT_CARRIED) if settings.exists() else {}
     options = {name: value for name, value in saved.items() if name not in _NOT_CARRIED}
     options |= {name: str(path) for name in ATTACHED if name in options for path in folder.glob(f"{name}.*")}
-    outside = files_outside(options, declared(ForecastOptions), folder)
+    outside = files_outside(options, known, folder)
     return SavedForecast(options, str(folder) if summary.exists() else None, outside)
 
 

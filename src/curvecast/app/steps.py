@@ -1,7 +1,5 @@
 """The forecast, the nowcast and Rt. Each calls one public function and shows its report."""
 
-from pathlib import Path
-
 import streamlit as st
 
 import curvecast
@@ -9,9 +7,8 @@ from curvecast.api.commands.forecast import ForecastResult
 from curvecast.api.options.declaration import declared
 from curvecast.api.options.fitting import FitAndReadOptions
 from curvecast.app.downloads import file_stem, offer, offer_forecast
-from curvecast.app.retouching import RETOUCHED, retouched
-from curvecast.app.saved import ATTACHED
-from curvecast.app.sources import is_upload
+from curvecast.app.retouching import retouched
+from curvecast.app.thresholds import forecast_threshold, watch_levels
 from curvecast.app.widgets import literally
 from curvecast.app.wording import CONTROLS
 from curvecast.app.work import TIMINGS, Work
@@ -26,35 +23,35 @@ _OTHERS = tuple(
 
 
 def show_forecast(work: Work) -> None:
-    controls, read = work.controls, work.run(curvecast.inspect)
+    controls, read = work.own, work.run(curvecast.inspect)
     ahead, level, title, unit = st.columns([4, 4, 6, 4])
     with ahead:
         lengths = weeks(1, 2, 3, 4, 6, 8, 12) if read.step in ("day", "week") else _months(3, 6, 12, 24)
         controls.pick("horizon", lengths, lengths.get("4w", tr("As usual")))
     with level:
-        advice = tr(
-            "Such as the beds available. The report gives the chance of reaching it. "
-            "For new counts it is a number a day, or a week if the counts are weekly."
-        )
-        controls.levels("threshold", help=advice)
+        watch_levels(work, read)
     with title:
         controls.text("title")
     with unit:
         controls.text("unit", tr("Such as patients"))
-    if others := controls.given(*_OTHERS):
+    if others := work.given(*_OTHERS):
         listed = join(f"{name} = {value}" for name, value in others.items())
         st.caption(literally(tr("The saved settings also say: {settings}.", settings=listed)))
     result = forecast_of(work)
-    files = {name: Path(path) for name, path in controls.given(*ATTACHED).items() if is_upload(path)}
-    offer_forecast(result, file_stem(read, work.source, tr("forecast")), files)
+    work.issue(result)
+    offer_forecast(result, file_stem(read, work.source, tr("forecast")))
     st.iframe(result.html())
 
 
 def forecast_of(work: Work) -> ForecastResult:
     """Return the forecast. Its slow part is remembered by itself, so a new title does not run it again."""
-    compared = ("previous",) if work.controls.held.get("compare") else ()
-    result = work.run(curvecast.forecast, "horizon", "map", *TIMINGS, *_OTHERS, *compared)
-    return retouched(result, **work.controls.given(*RETOUCHED))
+    read = work.run(curvecast.inspect)
+    series = read.series
+    origin, places = series["date"].max().date(), series["region"].unique().tolist()
+    earlier = work.issued.before(origin, work.names_of(read.target), read.kind, places, "forecast")
+    previous = work.compared([earlier])
+    result = work.run(curvecast.forecast, "horizon", "map", *TIMINGS, *_OTHERS, **previous)
+    return retouched(result, **work.given("title", "unit"), **forecast_threshold(work, read))
 
 
 def show_nowcast(work: Work) -> None:
@@ -67,10 +64,10 @@ def show_nowcast(work: Work) -> None:
 def show_rt(work: Work) -> None:
     read, (window, imported, _) = work.run(curvecast.inspect), st.columns(3)
     with window:
-        work.controls.pick("window", weeks(1, 2, 3, 4), tr("A week, or more if noisy"))
-    if (others := [name for name in read.targets if name != read.target]) or work.controls.given("imported"):
+        work.own.pick("window", weeks(1, 2, 3, 4), tr("A week, or more if noisy"))
+    if (others := [name for name in read.targets if name != read.target]) or work.given("imported"):
         with imported:
-            work.controls.pick("imported", others, tr("Not given"))
+            work.own.pick("imported", others, tr("Not given"))
     result = work.run(curvecast.rt, "window", "imported", *TIMINGS)
     offer(result, file_stem(read, work.source, "Rt"))
     st.iframe(result.html())

@@ -23,7 +23,7 @@ def show_what_if(work: Work) -> None:
         "shift": tr("Had it been sooner or later?"),
         "own": tr("Try my own measure"),
     }
-    own = work.controls.part("what-if", start=7, length=6, strength=50, shift=7)
+    own = work.own.part("what-if", start=7, length=6, strength=50, shift=7)
     question = own.one_of("question", tr("Question"), questions)
     with st.container(horizontal=True):
         scope = _scope(work, own, one_wave=question != "usual")

@@ -16,7 +16,7 @@ from curvecast.core.workers.progress import listening
 
 Answer = TypeVar("Answer")
 
-_MOST_REMEMBERED = 16
+_MOST_REMEMBERED = 24
 
 
 def remembered(function: Callable[..., Answer], source: str, options: Mapping[str, Any]) -> Answer:
@@ -87,6 +87,21 @@ def plain_errors() -> Iterator[None]:
         st.error(literally(str(error) or tr("This cannot be done with these counts and settings.")))
 
 
+@contextmanager
+def warning_if_not_kept() -> Iterator[None]:
+    """Go on with a warning if the folder of kept work cannot be written to."""
+    try:
+        yield
+    except OSError as error:
+        text = tr(
+            "The folder of kept work could not be changed ({reason}: {path}). To keep this work, download "
+            "“Save for next week”.",
+            reason=error.strerror,
+            path=error.filename,
+        )
+        st.warning(literally(text))
+
+
 def literally(text: str) -> str:
     """Return markdown that shows `text` as it is, for messages that quote users' text."""
     return "  \n".join(re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", line.strip()) for line in text.splitlines())
@@ -108,7 +123,10 @@ def style() -> None:
 
 _STYLE = """
 [data-testid=InputInstructions] { display: none }
-[data-testid=stMainBlockContainer] { max-width: 1060px; padding: 3.75rem min(2.5rem, 3vw) }
+[data-testid=stMainBlockContainer] { max-width: 1300px; padding: 2.5rem min(1.5rem, 2vw) }
+[data-testid=stHeader] { height: 2.5rem; min-height: 0 }
+[data-testid=stMainBlockContainer] > [data-testid=stVerticalBlock] { gap: 0.6rem }
+.st-key-unseen, div:has(> .st-key-unseen), .st-key-cells { display: none }
 [data-testid=stSidebarHeader] { height: 2.5rem; margin: 0 }
 [data-testid=stSidebarUserContent] [data-testid=stVerticalBlock] { gap: 0.6rem }
 [data-testid=stFileUploaderDropzone] { gap: 0.2rem; padding: 0.5rem }

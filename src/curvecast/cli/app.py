@@ -26,6 +26,7 @@ _SETTINGS = (
     f"--server.corsAllowedOrigins=http://{_LOOPBACK}",
     f"--browser.serverAddress={_LOOPBACK}",
     "--global.developmentMode=false",
+    "--global.disableWidgetStateDuplicationWarning=true",
     "--server.enableXsrfProtection=true",
     "--server.xsrfCookieSameSite=lax",
     "--server.enableStaticServing=false",
@@ -52,9 +53,17 @@ class AppOptions(TypedDict, total=False):
 
     port: Annotated[int | None, Option(COMMON, "The default is the first free port from 8501.")]
     no_browser: Annotated[bool, Option(COMMON, "Do not open a browser.", default=False)]
+    folder: Annotated[
+        str | None,
+        Option(
+            COMMON,
+            "Keep the work in this folder, and show it to everyone who opens the page. The default is a "
+            "folder for each browser.",
+        ),
+    ]
 
 
-def serve(port: int | None = None, no_browser: bool = False) -> None:
+def serve(port: int | None = None, no_browser: bool = False, folder: str | None = None) -> None:
     """Run the app until it is interrupted."""
     if not find_spec("streamlit"):
         raise bad_input("The app needs Streamlit. Install it with: pip install streamlit")
@@ -68,6 +77,7 @@ def serve(port: int | None = None, no_browser: bool = False) -> None:
     vars(net_util).update(get_internal_ip=lambda: None, get_external_ip=lambda: None)
     largest = f"--server.maxUploadSize={limits.BYTES.most // 10**6}"
     os.environ["LANGUAGE"] = current_language()
+    os.environ["CURVECAST_APP_FOLDER"] = str(Path(folder).expanduser().absolute()) if folder else ""
     threading.Thread(target=_announce, args=(port, not no_browser), daemon=True).start()
     streamlit(["run", str(_SCRIPT), f"--server.port={port}", largest, *_SETTINGS], standalone_mode=False)
 

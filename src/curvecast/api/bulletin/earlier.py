@@ -42,7 +42,12 @@ def read_earlier(source: Any) -> Earlier:
 
 
 def read_issued(source: Any) -> list[Earlier]:
-    """Return the forecast of each disease in an earlier bulletin or forecast."""
+    """Return the forecast of each disease in an earlier bulletin or forecast.
+
+    The app keeps each disease's forecast apart, and gives a list of those that it has read already.
+    """
+    if isinstance(source, list) and all(isinstance(each, Earlier) for each in source):
+        return source
     if hasattr(source, "summary"):
         return _each_disease(source.summary)
     folder = Path(source if isinstance(source, PathLike) else str(source))

@@ -49,7 +49,7 @@ class TimingOptions(TypedDict, total=False):
         Option(
             COMMON,
             "A name that `curvecast diseases` lists, for its published timings.",
-            label=msgid("Disease"),
+            label=msgid("Published timings of"),
         ),
     ]
     generation_interval: Annotated[

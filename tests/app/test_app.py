@@ -1,268 +1,260 @@
-"""The app as a visitor meets it, served on loopback and driven in Chromium."""
+"""The app's page, run without a browser. Opening it a second time stands for a reload."""
 
 import json
 import re
-import socket
-import subprocess
-import sys
 import zipfile
-from datetime import date, timedelta
+from html import unescape
+from pathlib import Path
 
-import docx
 import numpy as np
-import openpyxl
 import pandas as pd
-import psutil
 import pytest
-from playwright.sync_api import expect
+from streamlit.testing.v1 import AppTest
 
-from curvecast.core.text.i18n import language, tr
+import curvecast
+from curvecast.app import downloads
 
-DAYS = [date(2022, 3, 1) + timedelta(n) for n in range(42)]
-COUNTS = np.random.default_rng(0).poisson(20 * np.exp(0.07 * np.arange(42)))
-#: A report's words, folded or not, without its charts' data.
-WORDS = "main => [...main.querySelectorAll('p, li, td, figcaption')].map(each => each.textContent).join()"
-
-expect.set_options(timeout=120_000)
-
-
-@pytest.fixture(scope="module")
-def server():
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    arguments = [sys.executable, "-m", "curvecast", "app", "--port", str(port), "--no-browser"]
-    with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as process:
-        process.address = f"http://127.0.0.1:{port}"
-        try:
-            assert any(process.address in line for line in process.stdout)
-            yield process
-        finally:
-            process.terminate()
-            process.communicate(timeout=60)
+SCRIPT = Path(curvecast.__file__).parent / "app" / "streamlit_app.py"
+RELEASES = Path(__file__).parents[1] / "release"
+DAYS = pd.date_range("2022-03-01", periods=42)
+COUNTS = np.random.Generator(np.random.PCG64(0)).poisson(20 * np.exp(0.07 * np.arange(42)))
+PLACES = ["=1+1", "<b>South"]
 
 
-def visit(tab, server, locale="en-US"):
-    agent = {"userAgent": tab.evaluate("navigator.userAgent"), "acceptLanguage": locale}
-    tab.context.new_cdp_session(tab).send("Emulation.setUserAgentOverride", agent)
-    tab.goto(server.address)
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("CURVECAST_APP_FOLDER", str(tmp_path / "kept"))
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    return tmp_path / "kept"
 
 
-def settle(tab):
-    """A control that is used while the page is redrawn may lose its focus."""
-    tab.wait_for_timeout(400)
-    tab.locator("[data-test-script-state=notRunning]").wait_for()
+@pytest.fixture
+def offered(monkeypatch):
+    """The results that the page has offered for download, each with the name of its files."""
+    found, button = [], downloads._button
+
+    def noting(title, make, name, advice=None):
+        if name.endswith(".zip"):
+            found.append((make.args[0], name, make))
+        button(title, make, name, advice)
+
+    monkeypatch.setattr(downloads, "_button", noting)
+    return found
 
 
-def upload(tab, path, box="Your file of counts"):
-    tab.get_by_test_id("stFileUploader").filter(has_text=tr(box)).locator("input").set_input_files(path)
-    settle(tab)
+class Tab:
+    def __init__(self, step="bulletin"):
+        self.app = AppTest.from_file(SCRIPT, default_timeout=120)
+        self.go(step)
+
+    def run(self):
+        self.app.run()
+        assert not self.app.exception
+        return self
+
+    def go(self, step):
+        self.app.query_params["step"] = step
+        return self.run()
+
+    def control(self, label):
+        kinds = ("selectbox", "multiselect", "number_input", "text_input", "toggle", "slider", "button")
+        controls = [each for kind in (*kinds, "button_group", "file_uploader") for each in self.app.get(kind)]
+        return next(each for each in controls if each.label.replace("\\", "") == label)
+
+    def set(self, label, value):
+        self.control(label).set_value(value)
+        return self.run()
+
+    def add(self, name, content, box="Your file of counts"):
+        content = content.to_csv(index=False).encode() if isinstance(content, pd.DataFrame) else content
+        return self.set(box, (name, content, "application/octet-stream"))
+
+    def said(self, kind):
+        return " ".join(each.value.replace("\\", "") for each in self.app.get(kind))
+
+    @property
+    def report(self):
+        (frame,) = self.app.get("iframe")
+        return unescape(
+            re.sub(r"<script.*?</script>|<style.*?</style>|<[^>]+>", "", frame.proto.srcdoc, flags=re.DOTALL)
+        )
 
 
-def pick(tab, label, option):
-    tab.get_by_role("combobox", name=tr(label)).click()
-    tab.get_by_role("option", name=option, exact=True).click()
-    settle(tab)
+def weekly(weeks, seed=1):
+    """Two diseases in two places. A longer file repeats a shorter one."""
+    counts = np.random.Generator(np.random.PCG64(seed)).poisson([300, 40], (2 * weeks, 2))
+    dates = pd.date_range("2024-03-03", periods=weeks, freq="W").repeat(2)
+    return pd.DataFrame(
+        {"date": dates, "district": PLACES * weeks, "Influenza": counts[:, 0], "Mumps": counts[:, 1]}
+    )
 
 
-def fill(tab, label, text):
-    tab.locator(f'input[aria-label="{tr(label)}"]').fill(text)
-    tab.keyboard.press("Enter")
-    settle(tab)
+def line_list():
+    onset = pd.date_range("2024-03-01", periods=60).repeat(4)
+    death = (onset + pd.to_timedelta([4, 5, 6] * 80, "D")).where(np.arange(240) % 4 == 0)
+    names = [f"Patient{n}" for n in range(240)]
+    return pd.DataFrame({"name": names, "onset": onset, "death_date": death.where(death <= onset[-1])})
 
 
-def press(tab, label):
-    tab.get_by_role("radio", name=tr(label)).click()
+def everything_in(folder):
+    return b"".join(path.read_bytes() for path in folder.rglob("*") if path.is_file())
 
 
-def report(tab):
-    return tab.frame_locator("[data-testid=stMain] iframe").locator("main")
+def test_each_disease_keeps_its_own_settings_and_forecast(offered, tmp_path):
+    tab = Tab().add("week_12.csv", weekly(12))
+    first = offered[-1][0].summary
+    tab.go("forecast").set("Disease", "Influenza").set("Level to watch", 450.0)
+    tab.set("Published timings of", "measles").set("Report title", "Wards")
+    assert offered[-1][1] == "Influenza_1-1-b-South_2024-05-19_forecast.zip"
+    assert offered[-1][0]._settings["threshold"] == [450]
+
+    tab = Tab().add("week_13.csv", weekly(13))
+    assert "follows week_12.csv" in tab.said("caption")
+    bulletin, name, zipped = offered[-1]
+    assert name == "Influenza-Mumps_2024-05-26_bulletin.zip"
+    for each in bulletin.summary["regions"]:
+        assert [level["value"] for level in each["thresholds"]] == [450] * (each["disease"] == "Influenza")
+    tab.go("forecast")
+    assert (offered[-1][0]._settings["disease"], offered[-1][0]._settings["title"]) == ("measles", "Wards")
+    tab.set("Disease", "Mumps")
+    assert not {"disease", "title", "threshold"} & offered[-1][0]._settings.keys()
+    issued = {each["region"]: each["periods"][0] for each in first["regions"] if each["disease"] == "Mumps"}
+    for each, count in zip(offered[-1][0].summary["regions"], weekly(13)["Mumps"][-2:], strict=True):
+        review = each["previous"]["periods"][0]
+        assert (review["earlier"], review["observed"]) == (issued[each["region"]]["value"], count)
+
+    (path := tmp_path / "saved.zip").write_bytes(zipped())
+    zipfile.ZipFile(path).extractall(tmp_path / "saved")
+    weekly(13).to_csv(tmp_path / "again.csv", index=False)
+    again = curvecast.bulletin(tmp_path / "again.csv", settings=tmp_path / "saved")
+    pd.testing.assert_frame_equal(again.tables["grid"], bulletin.tables["grid"])
 
 
-def download(tab, label, folder):
-    with tab.expect_download() as started:
-        tab.get_by_role("button", name=tr(label)).click()
-    started.value.save_as(path := folder / started.value.suggested_filename)
-    return path
+def test_thresholds_by_place_come_from_a_file_or_a_box(offered):
+    tab = Tab().add("week.csv", weekly(12))
+    tab.add("levels.csv", b"region,disease,threshold\n,flu,400\n", "Or a file of thresholds")
+    tab.set("Disease", "Mumps").set("Place", PLACES[0]).set("Threshold", 30.0)
+    levels = offered[-1][0].tables["grid"].dropna(subset="threshold").set_index(["disease", "region"])
+    assert levels["threshold"].to_dict() == {("Mumps", PLACES[0]): 30} | {
+        ("Influenza", p): 400 for p in PLACES
+    }
+    tab.add("levels.csv", b"region,threshold\nNorth,many\n", "Or a file of thresholds")
+    assert "row 2" in tab.said("error")
 
 
-def districts(path, weeks, names, headers):
-    """Cases would be chosen unasked, so next week needs the reading that leaves them out."""
-    book, rng = openpyxl.Workbook(), np.random.default_rng(1)
-    book.active.append(["<i>2024</i>"])
-    book.active.append(headers)
-    for week in range(weeks):
-        for size, name in enumerate(names, start=1):
-            admitted = int(rng.poisson(30 * size * 1.12**week))
-            book.active.append([date(2024, 3, 3) + timedelta(weeks=week), name, 9 * admitted, admitted])
-            book.active.cell(book.active.max_row, 2).data_type = "s"
-    book.create_sheet("Notes").append(["Checked on Mondays"])
-    book.save(path)
-    return path
+def test_looking_back_does_not_replace_the_forecast_that_was_issued(folder):
+    tab = Tab().add("week_12.csv", weekly(12))
+    (path,) = folder.glob("*/issued/*/*/summary.json")
+    issued, revised = path.read_bytes(), weekly(13)
+    revised.loc[22, "Mumps"] += 30
+    tab.add("week_13.csv", revised).set("Last date to use", "2024-05-19")
+    tab.add("week_12_revised.csv", revised[:24])
+    assert "no later than those of week_13.csv" in tab.said("warning")
+    assert tab.control("Last date to use").value is None
+    assert path.read_bytes() == issued
 
 
-def test_it_listens_on_loopback_only(server):
-    sockets = psutil.Process(server.pid).net_connections()
-    assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
+def test_an_unrelated_file_starts_afresh_until_it_is_said_to_follow(folder):
+    tab = Tab().add("ours.csv", weekly(9)).set("Report title", "Our city")
+    tab.add("theirs.csv", weekly(9, seed=2))
+    assert "starts afresh" in tab.said("caption")
+    assert "Our city" not in tab.report
+    assert "Our city" in tab.set("ours.csv", True).report
+    assert len(list(folder.iterdir())) == 1
 
 
-def test_a_busy_port_is_a_plain_error(server, command):
-    code, _, error = command("app", "--port", server.address.rpartition(":")[2], "--no-browser")
-    assert code == 2
-    assert "--port" in error
+def test_a_second_tab_is_followed_and_what_is_deleted_stays_deleted(folder):
+    first = Tab().add("week.csv", weekly(9))
+    second = Tab().set("Report title", "Our city")
+    assert "Our city" in first.run().report
+    (folder / "mine.txt").write_text("Not the app's")
+    second.set("Delete", True)
+    assert "drop in a file" in first.run().said("info")
+    assert [path.name for path in folder.rglob("*")] == ["mine.txt"]
+
+
+def test_a_line_list_is_kept_only_when_asked_and_gives_its_severity(folder, offered):
+    tab = Tab().add("list.csv", line_list())
+    assert "25% of cases die" in tab.go("severity").report
+    tab.set("Question", "delay").set("Earlier date", "onset").set("Later date", "death_date")
+    assert re.search(r"takes (4\.9|5)", tab.report)
+    assert b"Patient" not in everything_in(folder)
+    tab = Tab()
+    assert "the file itself is not" in tab.said("info")
+    tab.add("list.csv", line_list()).go("severity").set("Keep a copy of this file", True)
+    tab = Tab("severity")
+    assert re.search(r"takes (4\.9|5)", tab.report)
+    tab.set("Keep a copy of this file", False)
+    assert b"Patient" not in everything_in(folder)
+
+
+def test_the_zip_of_version_1_1_still_opens(offered):
+    flu = curvecast.example("us_influenza").query("date <= '2024-12-14'")
+    tab = Tab().add("saved.zip", (RELEASES / "1.1/next_week.zip").read_bytes(), "Last week's forecast")
+    assert "Now add this week's file" in tab.said("info")
+    tab.add("flu.csv", flu)
+    result = Tab("forecast") and offered[-1][0]
+    assert result.summary["title"] == "流感周报"
+    for each in result.summary["regions"]:
+        assert each["previous"]["origin"] == "2024-12-07"
+        assert [level["value"] for level in each["thresholds"]] == [1000, 2500.5]
+
+
+def test_a_reading_is_changed_by_its_menus_and_kept_for_next_week():
+    table = pd.DataFrame(
+        {"date": DAYS, "qa": DAYS + pd.Timedelta(days=3), "**east**": COUNTS, "west": 2 * COUNTS}
+    )
+    tab = Tab().add("odd.csv", table[:35]).go("data").set("Role of column 2", "date")
+    assert tab.control("Role of column 1").value == "ignore"
+    tab.set("Role of column 3", "measure of a place").set("Role of column 4", "measure of a place")
+    tab.set("Rows to leave out", "2")
+    latest = f"in 2 regions, from 5 Mar 2022 to 14 Apr 2022. The latest is {2 * COUNTS[-1]}, for “west”"
+    assert latest in Tab("data").add("next.csv", table).go("data").report
+
+
+def test_an_example_and_its_other_steps(offered):
+    tab = Tab().set("Or an example", "example:beijing_xinfadi_2020").go("nowcast")
+    assert "As “Dates still incomplete” says" in tab.set("Dates still incomplete", 2).report
+    assert "Ganyani" in tab.go("rt").report
+    assert offered[-1][1].endswith("_beijing_xinfadi_2020_2020-06-25_Rt.zip")
+    assert not re.search("--[a-z]", tab.report)
+    assert "by 50%" in tab.go("what-if").set("Question", "own").report
+    assert tab.control("Cuts transmission by").proto.default == [50]
+
+
+def test_a_file_of_several_diseases_offers_them():
+    tab = Tab().add("week.csv", weekly(9)).go("data")
+    assert "several measures" in tab.said("info")
+    assert f"{weekly(9)['Mumps'].iloc[-2:].max()}" in tab.set("Mumps", True).report
+    assert tab.control("Disease").value == "Mumps"
+
+
+def test_bad_input_is_a_plain_message_and_is_not_kept(folder):
+    markdown = "**bold** ![](x2.png) <b> --sheet"
+    cases = [markdown if n % 9 == 2 else n for n in range(42)]
+    tab = Tab().add("bad.csv", pd.DataFrame({"date": DAYS, "cases": cases}))
+    assert r"\*\*bold\*\* \!\[\]\(x2\.png\) \<b\>" in tab.app.error[0].value
+    assert "give “Decimal mark”" in tab.said("error")
+    assert "bad.csv is not a saved forecast" in tab.add("bad.csv", b"a,b", "Last week's forecast").said(
+        "error"
+    )
+    assert not folder.exists()
 
 
 @pytest.mark.parametrize(
-    ("locale", "place", "headers", "stem"),
-    [
-        ("en-GB", "North", ["week_ending", "district", "new cases", "admissions"], "1-1-b-North_{}_forecast"),
-        ("zh-CN", "城东区", ["日期", "区县", "新增病例", "新增住院"], "1-1-b-城东区_{}_预测"),
-    ],
+    ("text", "said"), [("{", "is damaged"), (json.dumps({"version": 2}), "later version")]
 )
-def test_a_workbook_of_districts_through_two_weeks(server, tab, tmp_path, locale, place, headers, stem):
-    names, title = ["=1+1", "<b>", place], "=2+2 <b>Wards</b>"
-    with language(locale[:2]):
-        visit(tab, server, locale)
-        upload(tab, districts(tmp_path / "first.xlsx", 14, names, headers))
-        expect(tab.locator(".sheet")).to_contain_text("<i>2024</i>")
-        for n, role in enumerate(("Date", "Place", "Counts", "Counts"), start=1):
-            expect(tab.get_by_role("combobox", name=tr("Role of column {n}", n=n))).to_have_value(tr(role))
-        pick(tab, tr("Role of column {n}", n=3), tr("Not used"))
-        expect(report(tab).locator(".answer")).to_contain_text(headers[3])
-        tab.get_by_text(tr("Correct how it was read")).click()
-        pick(tab, "Kind of count", tr("New in each period"))
-        pick(tab, "Disease", "Influenza" if locale == "en-GB" else "流感")
-        press(tab, "2. Forecast")
-        expect(tab.get_by_test_id("stProgress")).to_be_visible()
-        expect(report(tab).locator(".board")).to_contain_text("=1+1")
-        fill(tab, "Level to watch", "450")
-        fill(tab, "Report title", title)
-        fill(tab, "Unit of the counts", "<u>")
-        expect(report(tab).locator(".answer")).to_contain_text("<u>")
-        first = download(tab, "Save for next week", tmp_path)
-        assert first.name == stem.format("2024-06-02") + ".zip"
-
-        tab.reload()
-        upload(tab, first, "Last week's forecast")
-        upload(tab, districts(tmp_path / "second.xlsx", 15, names, headers))
-        press(tab, "2. Forecast")
-        expect(report(tab).locator("h1")).to_have_text(title)
-        expect(tab.get_by_role("spinbutton", name=tr("Level to watch"), exact=True)).to_have_value("450")
-        assert set(names) <= set(report(tab).locator(".board td:first-child").all_text_contents())
-        assert not re.search("--[a-z]", report(tab).evaluate(WORDS))
-        labels = ("Save for next week", "Word", "Excel")
-        second, word, excel = (download(tab, label, tmp_path) for label in labels)
-
-    assert (word.name, excel.name) == tuple(stem.format("2024-06-09") + end for end in (".docx", ".xlsx"))
-    before, after = (json.loads(zipfile.ZipFile(each).read("summary.json")) for each in (first, second))
-    reported = {row[1]: row[3] for row in openpyxl.load_workbook(tmp_path / "second.xlsx").active.values}
-    assert after["target"] == headers[3]
-    assert [each["region"] for each in after["regions"]] == [each["region"] for each in before["regions"]]
-    for region in after["regions"]:
-        assert [each["value"] for each in region["thresholds"]] == [450]
-        assert region["previous"]["origin"] == "2024-06-02"
-        assert region["previous"]["periods"][0]["observed"] == reported[region["region"]]
-    assert 'disease = "influenza"' in zipfile.ZipFile(second).read("settings.toml").decode()
-    cells = [cell for sheet in openpyxl.load_workbook(excel) for row in sheet.iter_rows() for cell in row]
-    assert {*names, title} <= {cell.value for cell in cells}
-    assert not [cell for cell in cells if cell.data_type == "f"]
-    document = docx.Document(word)
-    assert document.paragraphs[0].text == title
-    assert set(names) <= {row.cells[0].text for table in document.tables for row in table.rows}
+def test_kept_work_that_cannot_be_opened_is_left_alone(folder, text, said):
+    (folder / "work").mkdir(parents=True)
+    (folder / "work/work.json").write_text(text)
+    tab = Tab()
+    assert said in tab.said("error")
+    assert not tab.run().app.error
+    assert (folder / "work/work.json").read_text() == text
 
 
-def test_an_example_after_a_file_and_its_other_steps(server, tab, tmp_path):
-    pd.DataFrame({"date": DAYS, "cases": COUNTS}).to_csv(tmp_path / "counts.csv", index=False)
-    visit(tab, server)
-    upload(tab, tmp_path / "counts.csv")
-    tab.get_by_text("Correct how it was read").click()
-    pick(tab, "Kind of count", "Active cases")
-    expect(report(tab).locator(".answer")).to_contain_text("present at the time")
-    pick(tab, "Or an example", "Wuhan, early 2020")
-    expect(report(tab).locator("h1")).to_contain_text("wuhan_2020")
-    expect(report(tab).locator(".answer")).to_contain_text("Read “")
-    expect(tab.get_by_text("counts.csv")).to_have_count(0)
-
-    fill(tab, "Dates still incomplete", "2")
-    press(tab, "3. Late reports")
-    expect(report(tab)).to_contain_text("As “Dates still incomplete” says")
-    fill(tab, "Dates still incomplete", "0")
-    press(tab, "4. Rt")
-    expect(report(tab)).to_contain_text("Ganyani")
-    assert download(tab, "Tables", tmp_path).name == "wuhan_2020_2020-02-24_Rt.zip"
-
-    press(tab, "5. What if")
-    press(tab, "Had it been sooner or later?")
-    expect(report(tab)).to_contain_text("sooner")
-    press(tab, "Try my own measure")
-    expect(report(tab)).to_contain_text("by 50%")
-    tab.get_by_role("slider", name="Cuts transmission by").press("ArrowRight")
-    expect(report(tab)).to_contain_text("by 55%")
-    settle(tab)
-    report(tab).get_by_role("link", name="Read the warnings").click()
-    expect(report(tab).get_by_role("heading", name="Warnings")).to_be_in_viewport()
-
-    tab.get_by_text("中文", exact=True).click()
-    expect(tab.get_by_role("combobox", name="病种")).to_have_value(re.compile("新冠"))
-    expect(report(tab)).to_contain_text(re.compile(r"[\u4e00-\u9fff] ?55%"))
-
-
-def test_bad_input_is_a_plain_message(server, tab, tmp_path):
-    markdown = "**bold** ![](x2.png) <b> --sheet"
-    rows = "".join(f"{day},{markdown if n % 9 == 2 else n}\n" for n, day in enumerate(DAYS))
-    (tmp_path / "bad.csv").write_text(f"date,cases\n{rows}")
-    visit(tab, server)
-    upload(tab, tmp_path / "bad.csv")
-    expect(tab.get_by_test_id("stAlertContentError")).to_contain_text(markdown)
-    expect(tab.get_by_test_id("stAlertContentError")).to_contain_text("give “Decimal mark”")
-    expect(tab.locator(".sheet")).to_contain_text(markdown)
-    upload(tab, tmp_path / "bad.csv", "Last week's forecast")
-    expect(tab.get_by_test_id("stAlertContentError")).to_contain_text("bad.csv is not a saved forecast")
-    expect(tab.get_by_test_id("stException")).to_have_count(0)
-
-
-def test_a_file_of_several_diseases_offers_them(server, tab, tmp_path):
-    rows = {"date": DAYS * 2, "disease": np.repeat(["Dengue", "Mumps"], 42), "cases": [*COUNTS, *COUNTS // 3]}
-    pd.DataFrame(rows).to_csv(tmp_path / "diseases.csv", index=False)
-    visit(tab, server)
-    upload(tab, tmp_path / "diseases.csv")
-    expect(tab.get_by_text("several measures")).to_contain_text(
-        f"“Column of counts: Dengue”: {COUNTS.sum():,} in all"
-    )
-    tab.get_by_role("button", name="Mumps").click()
-    expect(report(tab)).to_contain_text(f"{(COUNTS // 3).sum():,}")
-    expect(tab.get_by_role("combobox", name="Column of counts")).to_have_value(re.compile("Mumps"))
-
-
-def test_a_line_list_gives_its_fatality_and_its_time_to_death(tab, server, tmp_path):
-    onset = pd.date_range("2024-03-01", periods=60).repeat(4)
-    death = onset + pd.to_timedelta([4, 5, 6] * 80, "D")
-    cases = pd.DataFrame({"onset": onset, "death_date": death.where(np.arange(240) % 4 == 0)})
-    cases.assign(death_date=cases["death_date"].where(death <= onset[-1])).to_csv(
-        path := tmp_path / "list.csv", index=False
-    )
-    visit(tab, server)
-    upload(tab, path)
-    press(tab, "6. Delays and severity")
-    expect(report(tab).locator(".answer")).to_contain_text("25% of cases die")
-    press(tab, "How long?")
-    pick(tab, "Earlier date", "onset")
-    pick(tab, "Later date", "death_date")
-    expect(report(tab).locator(".answer")).to_contain_text(re.compile(r"takes (4\.9|5)"))
-    assert "delay.json" in zipfile.ZipFile(download(tab, "Tables", tmp_path)).namelist()
-
-
-def test_a_reading_is_changed_by_its_menus_and_serves_the_command(server, tab, tmp_path, command):
-    rows = [f"{day},{day + timedelta(3)},{n},{2 * n + 1}\n" for day, n in zip(DAYS, COUNTS, strict=True)]
-    (path := tmp_path / "odd.csv").write_text("date,<b>qa,**east**,west\n" + "".join(rows))
-    visit(tab, server)
-    upload(tab, path)
-    pick(tab, "Role of column 2", "Date")
-    expect(tab.get_by_role("combobox", name="Role of column 1")).to_have_value("Not used")
-    for n in (3, 4):
-        pick(tab, f"Role of column {n}", "One place's counts")
-    tab.get_by_text("The sheet as it was saved").click()
-    fill(tab, "Rows to leave out", "43")
-    latest = f"in 2 regions, from 4 Mar 2022 to 13 Apr 2022. The latest is {2 * COUNTS[-2] + 1}, for “west”"
-    expect(report(tab).locator(".answer")).to_contain_text(latest)
-    tab.get_by_text("Correct how it was read").click()
-    assert latest in command("inspect", path, "--reading", download(tab, "Download the reading", tmp_path))[1]
+def test_the_app_works_where_nothing_can_be_kept(folder):
+    folder.write_text("A file is in the way")
+    tab = Tab().add("week.csv", weekly(9))
+    assert "could not be changed" in tab.said("warning")
+    assert "Surveillance bulletin" in tab.report

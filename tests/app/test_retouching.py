@@ -3,19 +3,27 @@ import streamlit as st
 import curvecast
 from curvecast.app import steps, widgets
 from curvecast.app.controls import Controls
+from curvecast.app.issued import IssuedFolder
+from curvecast.app.thresholds import ThresholdTable
 from curvecast.app.work import Work
 
 
 def test_a_new_title_unit_or_level_reruns_nothing_and_gives_the_same_files(monkeypatch, tmp_path):
     source, runs, real = "example:us_influenza", [], curvecast.forecast
-    options = {"model": "flat", "region": ["Texas", "California"], "since": "2024-09-01"}
+    options = {
+        "model": "flat",
+        "disease": "influenza",
+        "region": ["Texas", "California"],
+        "since": "2024-09-01",
+    }
     touches = {"title": " Flu  wards", "unit": "patients", "threshold": [900.0, 50.0]}
     monkeypatch.setattr(curvecast, "forecast", lambda *a, **k: runs.append(1) or real(*a, **k))
     monkeypatch.setattr(st, "session_state", {})
     widgets.keep_room_for_progress()
-    work = Work(source, Controls(options | {"title": "First"}))
+    work = Work(source, Controls(), IssuedFolder(tmp_path / "issued")).hold(options | {"title": "First"})
     steps.forecast_of(work)
-    work.controls.held.update(touches)
+    work.hold({name: touches[name] for name in ("title", "unit")})
+    ThresholdTable(work).watch(work.target, "", touches["threshold"])
     ours, fresh = steps.forecast_of(work), real(source, **options, **touches)
     assert len(runs) == 1
     assert ours.html() == fresh.html()

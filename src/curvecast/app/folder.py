@@ -57,7 +57,7 @@ class KeptWork:
     """One series of weekly files, as it is being worked on.
 
     source: the latest file or the example, or None if the file was not kept and has not been added again.
-    outside: the files on this computer that someone's saved settings name.
+    outside: the files on this computer that someone's saved settings name, by the text that names them.
     text: `work.json` as it was last read or written here.
     """
 
@@ -65,7 +65,7 @@ class KeptWork:
     file: FileRecord
     source: str | None
     controls: Controls = field(default_factory=Controls)
-    outside: tuple[str, ...] = ()
+    outside: dict[str, str] = field(default_factory=dict)
     text: str = ""
 
     @property
@@ -138,7 +138,7 @@ def open_work(folder: Path, uploads: Path) -> KeptWork:
     try:
         record = json.loads(text)
         if record["version"] <= VERSION:
-            file, outside = decode(FileRecord, record["file"]), decode(tuple[str, ...], record["outside"])
+            file, outside = decode(FileRecord, record["file"]), dict(record["outside"])
             source = restored(record["copy"]) if file.digest else PREFIX + file.name.removeprefix(PREFIX)
             controls = Controls.from_dict(restored(record["settings"]))
             return KeptWork(folder, file, source, controls, outside, text)

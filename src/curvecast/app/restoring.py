@@ -3,7 +3,6 @@
 import json
 import secrets
 from collections.abc import Sequence
-from os.path import expanduser
 from pathlib import Path
 
 from curvecast.api.bulletin.earlier import read_issued
@@ -17,10 +16,12 @@ from curvecast.app.widgets import warning_if_not_kept
 from curvecast.app.work import Work
 from curvecast.core.files.named_files import outside_notice, without_quoting
 from curvecast.core.text.i18n import sentences, tr
+from curvecast.core.text.messages import msgid
 from curvecast.report.names import measure_name
 
 #: In a bulletin's settings these are about the bulletin alone.
 _OF_THE_BULLETIN = ("target", "region", "title", "unit", "horizon", "appendix", "seed")
+_RENAMED = msgid("The earlier forecast was of “{earlier}”, which is taken to be the same as “{target}”.")
 
 
 def restore(kept: KeptWork, work: Work, files: Sequence[Path]) -> str:
@@ -30,8 +31,7 @@ def restore(kept: KeptWork, work: Work, files: Sequence[Path]) -> str:
     issued = read_issued(saved.previous) if saved.previous else []
     summary = json.loads(Path(saved.previous, "summary.json").read_bytes()) if saved.previous else {}
     options = {name: value for name, value in saved.options.items() if name != "threshold"}
-    options |= {name: expanduser(options[name]) for name in saved.outside.keys() & options.keys()}
-    kept.outside = tuple(dict.fromkeys([*kept.outside, *map(str, saved.outside.values())]))
+    kept.outside |= {saved.options[name]: str(path) for name, path in saved.outside.items()}
     said = [tr("The settings in {saved} are now used for {file}.", saved=files[0].name, file=kept.file.name)]
     is_bulletin = "diseases" in summary or "appendix" in options or isinstance(options.get("target"), list)
     with without_quoting(list(saved.outside.values())):
@@ -43,12 +43,7 @@ def restore(kept: KeptWork, work: Work, files: Sequence[Path]) -> str:
             work = _with_disease(work, options, issued[0].target if issued else None)
         if issued and not is_bulletin and _is_renamed(work, summary["target"]):
             names = {"earlier": summary["target"], "target": measure_name(work.target)}
-            said.append(
-                tr(
-                    "The earlier forecast was of “{earlier}”, which is taken to be the same as “{target}”.",
-                    **names,
-                )
-            )
+            said.append(tr(_RENAMED, **names))
             summary["target"] = work.target
         if issued:
             with warning_if_not_kept():

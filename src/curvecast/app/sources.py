@@ -1,6 +1,6 @@
 """Choose what to work on: a new file, kept work or an example, and perhaps a saved forecast."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 
@@ -91,13 +91,13 @@ def explain_match(visit: Visit, work: Work) -> None:
 def reading_saved_paths(kept: KeptWork, work: Work) -> AbstractContextManager[None]:
     """Say which of this computer's files someone's settings have in use, and keep them out of errors."""
     texts = texts_of(work.controls.as_dict(), CONTROLS)
-    paths = [Path(each) for each in kept.outside if each in texts]
+    paths = [Path(path) for text, path in kept.outside.items() if text in texts]
     if paths:
         st.warning(literally(str(outside_notice("settings.toml", paths))))
     return without_quoting(paths, texts)
 
 
-def _kept_files(visit: Visit) -> Mapping[str, str]:
+def _kept_files(visit: Visit) -> dict[str, str]:
     """Return the name of each series' latest file, by its folder. The examples are left out."""
     found = kept_in(visit.folder) | ({visit.kept.folder: visit.kept.file.name} if visit.kept else {})
     names = [name for name in found.values() if not name.startswith(PREFIX)]

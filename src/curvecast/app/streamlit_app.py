@@ -109,8 +109,9 @@ def welcome(visit: Visit) -> None:
     )
     st.write(
         tr(
-            "Your counts, settings and forecasts are kept in a folder here, so next week you need only the new "
-            "file. A line list is not kept unless you ask. “Kept on this computer” shows the folder and clears it."
+            "Your counts, settings and forecasts are kept in a folder here, so next week you need only the "
+            "new file. A line list is not kept unless you ask. “Kept on this computer” shows the folder and "
+            "clears it."
         )
     )
 

@@ -33,7 +33,7 @@ _TOTAL = "total"
 class ThresholdTable:
     """The rows of a file of thresholds, held among the work's settings.
 
-    A forecast of daily counts `is_daily`, and has a table of its own, because the bulletin's levels are weekly.
+    A forecast of daily counts `is_daily`, and has a table of its own, as the bulletin's levels are weekly.
     """
 
     work: Work

@@ -1,7 +1,7 @@
 """What the app calls each option, on its control and in messages."""
 
 from curvecast.api.options.declaration import declared
-from curvecast.api.options.forecasting import ForecastOptions, RtOptions
+from curvecast.api.options.forecasting import BulletinOptions, ForecastOptions, RtOptions
 from curvecast.api.options.modelling import ScenariosOptions
 from curvecast.api.options.natural_history import DelayOptions, SeverityOptions
 from curvecast.core.text.i18n import tr
@@ -10,7 +10,14 @@ from curvecast.core.text.messages import as_flag
 #: The options that have a control, by name.
 CONTROLS = {
     name: option
-    for options in (ForecastOptions, RtOptions, ScenariosOptions, DelayOptions, SeverityOptions)
+    for options in (
+        BulletinOptions,
+        ForecastOptions,
+        RtOptions,
+        ScenariosOptions,
+        DelayOptions,
+        SeverityOptions,
+    )
     for name, option in declared(options).items()
     if option.label
 }

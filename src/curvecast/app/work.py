@@ -30,7 +30,7 @@ _NARROWING = ("since", "until", "population", "incomplete", "holidays", *_BACKLO
 
 @dataclass(frozen=True)
 class Work:
-    """The file or example that is being worked on, for one run of the page. `controls` are the whole file's."""
+    """The file or example that is being worked on, for one run of the page. `controls` are the file's."""
 
     source: str
     controls: Controls
@@ -104,7 +104,7 @@ class Work:
         return list(map(str, self.outline.dates)) if self.outline else []
 
     def compared(self, forecasts: Iterable[Earlier | None]) -> Options:
-        """Return the option that compares with those of the earlier `forecasts` that exist, if it is wanted."""
+        """Return the option that compares with any earlier `forecasts`, unless that is switched off."""
         found = list(filter(None, forecasts))
         return {"previous": found} if found and self.controls.held.get("compare", True) else {}
 

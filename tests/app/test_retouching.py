@@ -4,6 +4,7 @@ import curvecast
 from curvecast.app import steps, widgets
 from curvecast.app.controls import Controls
 from curvecast.app.issued import IssuedFolder
+from curvecast.app.retouching import retouched_bulletin
 from curvecast.app.thresholds import ThresholdTable
 from curvecast.app.work import Work
 
@@ -30,3 +31,14 @@ def test_a_new_title_unit_or_level_reruns_nothing_and_gives_the_same_files(monke
     assert ours.summary == fresh.summary
     ours.save(tmp_path)
     assert real(settings=tmp_path).summary == fresh.summary
+
+
+def test_a_retouched_bulletin_is_the_same_as_a_fresh_one(tmp_path):
+    (levels := tmp_path / "levels.csv").write_text(
+        "region,threshold,per 100000\n,,9\nHarbour,30,\ntotal,80,\n"
+    )
+    options = {"target": "HFMD", "region": ["Harbour", "Lakeside"], "since": "2025-06-01"}
+    touches = {"title": "Our city", "unit": "children", "threshold": str(levels), "appendix": True}
+    ours = retouched_bulletin(curvecast.bulletin("example:made_up_city", **options), **touches)
+    fresh = curvecast.bulletin("example:made_up_city", **options, **touches)
+    assert (ours.html(), ours.summary, ours._settings) == (fresh.html(), fresh.summary, fresh._settings)

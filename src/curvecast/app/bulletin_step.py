@@ -11,6 +11,7 @@ from curvecast.api.commands.bulletin import BulletinResult
 from curvecast.app.controls import Options
 from curvecast.app.downloads import offer_forecast, stem_of
 from curvecast.app.outline import Outline
+from curvecast.app.retouching import retouched_bulletin
 from curvecast.app.thresholds import bulletin_threshold, edit_thresholds
 from curvecast.app.widgets import literally, remembered
 from curvecast.app.work import TIMINGS, Work
@@ -44,7 +45,7 @@ def show_bulletin(work: Work) -> None:
         work.controls.pick(name, (), width=320)
     for name in work.controls.given("where"):
         work.controls.several(name, (), "")
-    result = remembered(curvecast.bulletin, work.source, _options(work))
+    result = bulletin_of(work)
     work.issue(result)
     found = result._findings
     with downloads:
@@ -57,6 +58,13 @@ def show_bulletin(work: Work) -> None:
     listener(key="cells", on_cell_change=lambda: _follow(work, cells, st.session_state["cells"].get("cell")))
 
 
+def bulletin_of(work: Work) -> BulletinResult:
+    """Return the bulletin. Its slow part is remembered by itself, so a new threshold does not run it again."""
+    result = remembered(curvecast.bulletin, work.source, _options(work))
+    touches = work.controls.part("bulletin").given("title", "unit", "appendix") | bulletin_threshold(work)
+    return retouched_bulletin(result, **touches)
+
+
 def _settings(work: Work) -> None:
     if work.outline:
         with st.popover(tr("Thresholds"), key="thresholds-box"), st.container(width=640):
@@ -65,6 +73,8 @@ def _settings(work: Work) -> None:
         own = work.controls.part("bulletin")
         own.text("title")
         own.text("unit", tr("Such as patients"))
+        for name in own.given("horizon"):  # Only saved settings give one.
+            own.pick(name, ())
         own.switch("appendix")
 
 
@@ -76,12 +86,12 @@ def _options(work: Work) -> Options:
     if work.has_several_diseases:
         options.pop("target", None)
         options |= own.given("target")
-    options |= own.given("region", "title", "unit", "horizon", "appendix", "seed")
+    options |= own.given("region", "horizon", "seed")
     if outline is None:
         return options
     if len(own.listed("region") or outline.places) > 1 and isinstance(options.get("population"), int | float):
         del options["population"]  # It is that of the one place in the other steps.
-    return options | bulletin_threshold(work) | work.compared(_issued(work, outline, options))
+    return options | work.compared(_issued(work, outline, options))
 
 
 def _issued(work: Work, outline: Outline, options: Options) -> list[Earlier | None]:

@@ -27,6 +27,7 @@ function linkCells(names) {
 
   document.head.insertAdjacentHTML("beforeend", `<style>
     body.wide main { padding: 0 2px }
+    @media (max-width: 1100px) { body.wide :is(th, td) { padding-inline: 0.25rem; font-size: 0.8rem } }
     .link { cursor: pointer }
     .link button { all: unset }
     .link:hover, .link:focus-within { outline: 2px solid var(--blue); outline-offset: -2px }

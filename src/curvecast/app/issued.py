@@ -30,20 +30,18 @@ class IssuedFolder:
     def keep(self, summary: Mapping[str, Any], *, is_saved: bool = False) -> None:
         """Keep a forecast's or a bulletin's summary, in place of any of the same date, diseases and places.
 
-        Once a later week has been seen, a new forecast of an earlier one is not what was issued then. It is
-        kept only if it `is_saved` from that time.
+        Once a later week has been seen, a new forecast of an earlier one is not what was issued then. It
+        replaces that only if it `is_saved` from the time.
         """
         regions = summary["regions"]
         origin = str(max(date.fromisoformat(each["origin"]) for each in regions))
-        if not is_saved and any(each > origin for each in self.dates()):
-            return
         name = "bulletin" if "diseases" in summary else f"forecast-{summary['target']}"
         scope = sorted((each.get("disease", ""), each["region"]) for each in regions)
         code = hashlib.sha256(repr((name, scope)).encode()).hexdigest()[:6]
         path = self.path / origin / "-".join([re.sub(r"\W+", "-", name)[:40], code]) / "summary.json"
         # Notes can quote the cells of a line list.
         content = json.dumps({**summary, "notes": []}, ensure_ascii=False).encode()
-        if not path.exists() or path.read_bytes() != content:
+        if not path.exists() or ((is_saved or origin == self.dates()[0]) and path.read_bytes() != content):
             write_whole(path, content)
 
     def before(

@@ -6,10 +6,9 @@ from pathlib import Path
 import streamlit as st
 
 from curvecast.app.folder import KeptWork, delete_work, kept_in
-from curvecast.app.issued import IssuedFolder
 from curvecast.app.visit import Visit
 from curvecast.app.widgets import literally, warning_if_not_kept
-from curvecast.core.text.i18n import tr, trn
+from curvecast.core.text.i18n import join, tr
 
 
 def say_who_sees(visit: Visit) -> None:
@@ -33,7 +32,7 @@ def show_kept(visit: Visit) -> None:
             st.caption(tr("Only this browser is shown what is in this folder:"))
         st.code(str(visit.folder), language=None, wrap_lines=True)
         for folder, name in folders.items():
-            st.caption(literally(f"{name}\n{_contents(folder)}"))
+            st.caption(f"**{literally(name)}**  \n{literally(_contents(folder))}")
         if not folders:
             st.caption(tr("Nothing is kept."))
         if visit.kept and visit.kept.folder in folders and len(folders) > 1:
@@ -52,10 +51,9 @@ def ask_for_file(kept: KeptWork) -> None:
 
 
 def _contents(folder: Path) -> str:
-    dates = len(IssuedFolder(folder / "issued").dates())
-    copies = sorted(path.name for path in folder.glob("files/*/*"))
-    issued = trn("forecasts of {n} date", "forecasts of {n} dates", dates)
-    return " · ".join([tr("Settings"), *([issued] if dates else []), *copies])
+    if copies := sorted(path.name for path in folder.glob("files/*/*")):
+        return tr("Settings, forecasts, and a copy of {files}", files=join(copies))
+    return tr("Settings and forecasts")
 
 
 def _offer_to_delete(visit: Visit, title: str, folders: Iterable[Path]) -> None:

@@ -24,19 +24,18 @@ _OTHERS = tuple(
 
 def show_forecast(work: Work) -> None:
     controls, read = work.own, work.run(curvecast.inspect)
-    ahead, level, title, unit = st.columns([4, 4, 6, 4])
-    with ahead:
+    with st.container(horizontal=True):
         lengths = weeks(1, 2, 3, 4, 6, 8, 12) if read.step in ("day", "week") else _months(3, 6, 12, 24)
-        controls.pick("horizon", lengths, lengths.get("4w", tr("As usual")))
-    with level:
+        controls.pick("horizon", lengths, lengths.get("4w", tr("As usual")), width=140)
         watch_levels(work, read)
-    with title:
-        controls.text("title")
-    with unit:
-        controls.text("unit", tr("Such as patients"))
+        controls.text("title", width=220)
+        controls.text("unit", tr("Such as patients"), width=150)
     if others := work.given(*_OTHERS):
         listed = join(f"{name} = {value}" for name, value in others.items())
-        st.caption(literally(tr("The saved settings also say: {settings}.", settings=listed)))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            said = tr("The saved settings also say: {settings}.", settings=listed)
+            st.caption(literally(said), width="content")
+            st.button(tr("Forget these"), on_click=work.hold, args=(dict.fromkeys(others),), type="tertiary")
     result = forecast_of(work)
     work.issue(result)
     offer_forecast(result, file_stem(read, work.source, tr("forecast")))

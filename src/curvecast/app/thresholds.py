@@ -108,7 +108,7 @@ def watch_levels(work: Work, read: "Inspection") -> None:
         "For new counts it is a number a day, or a week if the counts are weekly."
     )
     values, keep = table.values(work.target, place), partial(table.watch, work.target, place)
-    work.own.levels(f"levels {place}", label("threshold"), values, keep, help=advice)
+    work.own.levels(f"levels {place}", label("threshold"), values, keep, help=advice, width=170)
 
 
 def edit_thresholds(work: Work, outline: Outline) -> None:
@@ -119,8 +119,8 @@ def edit_thresholds(work: Work, outline: Outline) -> None:
     places = {"": tr("Each place")}
     if len(outline.places) > 1:
         places |= {_TOTAL: tr("Total")} | {name: place_name(name) for name in outline.places}
-    diseases |= {each.disease: each.disease for each in table.rows if each.disease not in diseases}
-    places |= {each.region: each.region for each in table.rows if each.region not in places}
+    diseases |= {each.disease: _absent(each.disease) for each in table.rows if each.disease not in diseases}
+    places |= {each.region: _absent(each.region) for each in table.rows if each.region not in places}
     columns, scope = st.columns(4), []
     for name, title, titles in (("disease", tr("Disease"), diseases), ("place", tr("Place"), places)):
         scope.append(chosen.held[name] if chosen.held.get(name) in titles else next(iter(titles)))
@@ -137,6 +137,10 @@ def edit_thresholds(work: Work, outline: Outline) -> None:
         st.html(_listed(table.rows, diseases, places))
         st.button(tr("Remove all thresholds"), on_click=table.hold, args=([],))
     _take_file(table)
+
+
+def _absent(name: str) -> str:
+    return tr("{name} (not in the counts)", name=name)
 
 
 def _take_file(table: ThresholdTable) -> None:

@@ -1,6 +1,6 @@
 """The counts in hand, the options set for them, and the forecasts issued from earlier files."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -39,7 +39,11 @@ class Work:
     @cached_property
     def outline(self) -> Outline | None:
         """The file's diseases if it has several, or else the chosen column. None if it cannot be read."""
-        options = self.controls.given(*sorted(_SHARED - {"region", "map", *_NARROWING}))
+        every = _SHARED - {"map"}
+        return self._outline(every - {"region", *_NARROWING}) or self._outline(every)
+
+    def _outline(self, names: Set[str]) -> Outline | None:
+        options = self.controls.given(*names)
         whole = if_possible(outline_of, self.source, {k: v for k, v in options.items() if k != "target"})
         if "target" not in options or (whole and len(whole.diseases) > 1):
             return whole
@@ -110,6 +114,6 @@ class Work:
 
     def issue(self, result: "ForecastResult | BulletinResult") -> None:
         """Keep a forecast for next week, unless it was made with later counts in hand."""
-        if not result._has_later_counts:
+        if not (self.given("until") and result._has_later_counts):
             with warning_if_not_kept():
                 self.issued.keep(result.summary)

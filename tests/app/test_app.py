@@ -132,7 +132,8 @@ def test_each_disease_keeps_its_own_settings_and_forecast(offered, tmp_path):
 
 def test_thresholds_by_place_come_from_a_file_or_a_box(offered):
     tab = Tab().add("week.csv", weekly(12))
-    tab.add("levels.csv", b"region,disease,threshold\n,flu,400\n", "Or a file of thresholds")
+    tab.add("levels.csv", b"region,disease,threshold\n,flu,400\nWest,,9\n", "Or a file of thresholds")
+    assert "not used: West" in tab.said("warning")
     tab.set("Disease", "Mumps").set("Place", PLACES[0]).set("Threshold", 30.0)
     levels = offered[-1][0].tables["grid"].dropna(subset="threshold").set_index(["disease", "region"])
     assert levels["threshold"].to_dict() == {("Mumps", PLACES[0]): 30} | {

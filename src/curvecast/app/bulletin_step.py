@@ -12,7 +12,7 @@ from curvecast.app.controls import Options
 from curvecast.app.downloads import offer_forecast, stem_of
 from curvecast.app.outline import Outline
 from curvecast.app.retouching import retouched_bulletin
-from curvecast.app.thresholds import bulletin_threshold, edit_thresholds
+from curvecast.app.thresholds import bulletin_threshold, edit_thresholds, warn_of_unused_thresholds
 from curvecast.app.widgets import literally, remembered
 from curvecast.app.work import TIMINGS, Work
 from curvecast.core.steps import parse_date
@@ -45,6 +45,7 @@ def show_bulletin(work: Work) -> None:
         work.controls.pick(name, (), width=320)
     for name in work.controls.given("where"):
         work.controls.several(name, (), "")
+    warn_of_unused_thresholds(work)
     result = bulletin_of(work)
     work.issue(result)
     found = result._findings
@@ -59,7 +60,7 @@ def show_bulletin(work: Work) -> None:
 
 
 def bulletin_of(work: Work) -> BulletinResult:
-    """Return the bulletin. Its slow part is remembered by itself, so a new threshold does not run it again."""
+    """Return the bulletin. Its slow part is remembered by itself, so a new level does not run it again."""
     result = remembered(curvecast.bulletin, work.source, _options(work))
     touches = work.controls.part("bulletin").given("title", "unit", "appendix") | bulletin_threshold(work)
     return retouched_bulletin(result, **touches)

@@ -35,7 +35,12 @@ def show_forecast(work: Work) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             said = tr("The saved settings also say: {settings}.", settings=listed)
             st.caption(literally(said), width="content")
-            st.button(tr("Forget these"), on_click=work.hold, args=(dict.fromkeys(others),), type="tertiary")
+            st.button(
+                tr("Forget these"),
+                on_click=work.own.held.update,
+                args=(dict.fromkeys(others),),
+                type="tertiary",
+            )
     result = forecast_of(work)
     work.issue(result)
     offer_forecast(result, file_stem(read, work.source, tr("forecast")))

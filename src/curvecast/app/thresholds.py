@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import streamlit as st
 
-from curvecast.api.bulletin.thresholds import ThresholdLevel, checked_thresholds
+from curvecast.api.bulletin.thresholds import ThresholdLevel, Thresholds, checked_thresholds
 from curvecast.app.controls import Options
 from curvecast.app.outline import Outline
 from curvecast.app.uploads import drop_box, written
-from curvecast.app.widgets import plain_errors
+from curvecast.app.widgets import literally, plain_errors
 from curvecast.app.wording import label
 from curvecast.app.work import Work
 from curvecast.core.text.i18n import tr
@@ -75,8 +75,21 @@ class ThresholdTable:
 
 def bulletin_threshold(work: Work) -> Options:
     """Return the option `threshold` for the bulletin."""
+    return _as_file(_bulletin_rows(work))
+
+
+def warn_of_unused_thresholds(work: Work) -> None:
+    """Warn of the bulletin's thresholds for diseases or places that the file does not have."""
+    if outline := work.outline:
+        thresholds = Thresholds(tuple(_bulletin_rows(work)), tr("“{control}”", control=tr("Thresholds")))
+        for note in thresholds.unused(outline.diseases, outline.places):
+            st.warning(literally(str(note.text)))
+
+
+def _bulletin_rows(work: Work) -> list[ThresholdLevel]:
+    """Return the bulletin's thresholds, without those for other columns of a file of one disease."""
     rows = ThresholdTable(work).rows
-    return _as_file(rows if work.has_several_diseases else _of_target(rows, work.target))
+    return rows if work.has_several_diseases else _of_target(rows, work.target)
 
 
 def forecast_threshold(work: Work, read: "Inspection") -> Options:
@@ -121,14 +134,14 @@ def edit_thresholds(work: Work, outline: Outline) -> None:
         places |= {_TOTAL: tr("Total")} | {name: place_name(name) for name in outline.places}
     diseases |= {each.disease: _absent(each.disease) for each in table.rows if each.disease not in diseases}
     places |= {each.region: _absent(each.region) for each in table.rows if each.region not in places}
-    columns, scope = st.columns(4), []
+    columns, scope = iter(st.columns(4)), []
     for name, title, titles in (("disease", tr("Disease"), diseases), ("place", tr("Place"), places)):
         scope.append(chosen.held[name] if chosen.held.get(name) in titles else next(iter(titles)))
-        with columns.pop(0):
+        with next(columns):
             chosen.menu(name, title, titles, scope[-1])
     disease, place = scope
     for is_per_head, title in ((False, tr("Threshold")), (True, tr("Per 100,000"))):
-        with columns.pop(0):
+        with next(columns):
             values, keep = table.values(disease, place, is_per_head), table.put
             name = f"{disease} {place} {is_per_head}"
             chosen.levels(name, title, values, partial(keep, disease, place, is_per_head))

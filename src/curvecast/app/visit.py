@@ -76,9 +76,10 @@ class Visit:
         """Keep the open work. A file that cannot be read, and has been given no settings, leaves nothing."""
         if not (self.kept and (work := self.work())):
             return
-        if work.outline:
-            read = {"end": work.outline.end, "sample": work.outline.sample}
-            self.kept.file = replace(self.kept.file, **read, is_only_counts=work.outline.is_only_counts)
+        if read := work.outline:
+            self.kept.file = replace(
+                self.kept.file, end=read.end, sample=read.sample, is_only_counts=read.is_only_counts
+            )
         if work.outline or self.kept.text or work.controls.held:
             self.kept.save(uploads_folder())
 

@@ -185,7 +185,11 @@ class Source:
         column = self.reading.region_column
         are_places = not column or words.place_level(column) is not None
         summary = what_was_read(
-            self.name, written.get(quoted.region, quoted), len(series), are_places=are_places
+            self.name,
+            written.get(quoted.region, quoted),
+            len(series),
+            are_places=are_places,
+            dated_by=self.date_column if self.is_line_list else "",
         )
         beside = [name for name in best_first(self._choice.contents.measures) if self._is_companion(name)]
         return Dataset(

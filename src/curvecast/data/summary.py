@@ -10,8 +10,10 @@ from curvecast.core.regions import EVERYWHERE
 from curvecast.core.series import Series
 from curvecast.core.steps import Step
 from curvecast.core.text.formats import count, number, step_name
-from curvecast.core.text.messages import Text, msg, msgid
+from curvecast.core.text.messages import Text, msg, msgid, sentences
+from curvecast.data.delays.two_dates import ONSET
 from curvecast.data.layout.measures import UNNAMED
+from curvecast.data.vocabulary import REPORTED
 
 _STEPS: dict[Step, str] = {
     "day": msgid("daily"),
@@ -35,12 +37,19 @@ def largest(series: Sequence[Series]) -> Series:
 
 
 def what_was_read(
-    file: str, written: Series, regions: int = 1, *, counts: bool = True, are_places: bool = True
+    file: str,
+    written: Series,
+    regions: int = 1,
+    *,
+    counts: bool = True,
+    are_places: bool = True,
+    dated_by: str = "",
 ) -> Note:
     """Return a note that names the measure, its kind and its dates, and quotes its latest value.
 
     `written` is one of the `regions` before any repair, so that the value can be found in the file. A column
     that is not read as `counts` has no kind. Unless they `are_places`, the regions are called groups.
+    `dated_by` is the column of dates by which a line list's cases are counted.
     """
     known = np.flatnonzero(np.isfinite(written.values))
     last = int(known[-1]) if len(known) else len(written) - 1
@@ -62,4 +71,14 @@ def what_was_read(
         last=step_name(written.date_at(last), written.step),
         latest=latest,
     )
-    return Note("reading", WHAT_WAS_READ, text)
+    return Note("reading", WHAT_WAS_READ, sentences(text, _counted_by(dated_by)) if dated_by else text)
+
+
+def _counted_by(column: str) -> Text:
+    if ONSET.within(column):
+        return msg(
+            "Cases are counted by date of onset (“{column}”); counts by date of report differ.", column=column
+        )
+    if REPORTED.within(column):
+        return msg("Cases are counted by “{column}”; counts by date of onset differ.", column=column)
+    return msg("Cases are counted by “{column}”.", column=column)

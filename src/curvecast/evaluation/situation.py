@@ -68,6 +68,26 @@ class Situation:
         return self.check is not None and self.check.above
 
     @property
+    def is_back_to_normal(self) -> bool:
+        return self.check is not None and self.check.back_to_normal
+
+    @property
+    def urgency(self) -> tuple[bool, float]:
+        """A key that sorts the most unusual first, and those that could not be checked last."""
+        return not self.is_alert, -self.check.exceedance if self.check else np.inf
+
+    @property
+    def previous(self) -> float:
+        """The count of the period before the latest, or NaN."""
+        return float(self.counts.values[-2]) if len(self.counts) > 1 else np.nan
+
+    @property
+    def per_head(self) -> float:
+        """The latest count for each 100,000 people, or NaN."""
+        people = None if self.counts.is_rate else self.counts.population
+        return 100_000 * self.latest / people if people else np.nan
+
+    @property
     def unchecked(self) -> Literal["no_count", "short_history"] | None:
         """Why the latest period could not be checked, if it could not."""
         return None if self.check else "short_history" if np.isfinite(self.latest) else "no_count"
@@ -127,6 +147,11 @@ def _completed(happened: Series, nowcast: Nowcast | None) -> tuple[Series, float
     inside = (places >= 0) & (places < len(late))
     values = happened.values + np.where(inside, late[places.clip(0, len(late) - 1)], 0)
     draws = happened.over_period(np.nan_to_num(drawn_tail(nowcast.expected, nowcast.final, width)))
+    if len(draws) and nowcast.expected.end == happened.end:
+        # The median of a week's total, which a nowcast's own report gives, is not the sum of its days'
+        # medians.
+        so_far = happened.over_period(np.nan_to_num(nowcast.reported.values[-width:]))
+        values[-1] = happened.values[-1] + np.median(draws) - so_far
     completed = replace(happened, values=values if happened.is_rate else values.round())
     return by_period(completed), float(draws.var()) if len(draws) else 0.0
 

@@ -1,12 +1,20 @@
 """The words for what is happening now: alerts and observed trends. A forecast's direction has other words."""
 
+import math
+
+from curvecast.core.text.formats import number
 from curvecast.core.text.i18n import tr
 from curvecast.core.text.messages import msgid
 from curvecast.evaluation.alerts import FEWEST_PERIODS
 from curvecast.evaluation.situation import Situation
+from curvecast.report.wording import amount
 
 NO_EARLIER_YEAR = msgid(
     "With no earlier year to compare with, the limit comes from recent counts and ignores the season."
+)
+RT_AND_TREND = msgid(
+    "Rt rests on the last generation or two of cases, and the observed trend on the last four weeks, so the "
+    "two can disagree. Neither is a forecast."
 )
 _PERIODS = {
     "week": msgid("week"),
@@ -42,9 +50,21 @@ def unchecked_reason(now: Situation) -> str:
     )
 
 
+def expected_text(now: Situation) -> str:
+    """Format the expected value: to a whole number from 10 up, and else to one decimal."""
+    value = now.check.expected if now.check else math.nan
+    if now.counts.is_rate or math.isnan(value):
+        return number(value)
+    return amount(now.counts, round(value, 0 if value >= 10 else 1), exact=True)
+
+
+def alert_name(now: Situation) -> str:
+    return tr("Not checked") if now.unchecked else tr("Alert") if now.is_alert else tr("No alert")
+
+
 def trend_name(now: Situation) -> str:
     """Return what the counts have been doing. A fall from an alert is called a return to normal."""
-    return tr("Back to normal") if now.check and now.check.back_to_normal else tr(_TRENDS[now.trend.name])
+    return tr("Back to normal") if now.is_back_to_normal else tr(_TRENDS[now.trend.name])
 
 
 def outlook_name(direction: str) -> str:

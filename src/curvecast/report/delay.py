@@ -11,11 +11,14 @@ from curvecast.core.text.formats import count, number
 from curvecast.core.text.i18n import chance, day, sentences, span, tr
 from curvecast.natural_history.delay_fit import DelayFit, listed_mean
 from curvecast.report.drawing import charts, style
+from curvecast.report.notes import warning_beside
 from curvecast.report.page import Bullets, Chart, Fact, Page, Section, Table
 from curvecast.report.wording import bracketed
 
 #: The chart shows what the list should hold so far, if that differs from the whole by this share of cases.
 _VISIBLE = 0.02
+#: The chart ends once it holds this share of the cases.
+_SHOWN = 0.998
 
 
 def delay_page(fit: DelayFit, between: tuple[str, str], file: str, notes: Sequence[Note]) -> Page:
@@ -38,14 +41,24 @@ def delay_page(fit: DelayFit, between: tuple[str, str], file: str, notes: Sequen
             range=_range(mean),
         )
     labelled = {tr("Mean"): mean, tr("Median"): median, tr("95% of cases within"): centile}
+    doubt = warning_beside(notes, "not-determined")
     facts = [
-        Fact(label, tr("{n} days", n=number(each.value)), tr("95% range {range}", range=_range(each)))
+        Fact(label, tr("{n} days", n=number(each.value)), tr("95% range {range}", range=_range(each)), doubt)
         for label, each in labelled.items()
     ]
     return Page(
         tr("Time from {first} to {second}", first=first, second=second),
         tr("From {file}, with data to {origin}.", file=file, origin=day(fit.pairs.last)),
-        [answer],
+        [
+            answer,
+            tr(
+                "Half of the cases take up to {median} days, and 19 in 20 up to {centile}.",
+                median=number(median.value),
+                centile=number(centile.value),
+            )
+            if mean.determined
+            else "",
+        ],
         facts,
         [_chart(fit), _correction(fit, second)],
         [_families(fit, sd), _method()],
@@ -91,7 +104,9 @@ def _correction(fit: DelayFit, second: str) -> str:
 
 
 def _chart(fit: DelayFit) -> Chart:
-    listed, expected, fitted = (100 * shares for shares in fit.histograms)
+    # Wide windows allow long delays that are all but impossible, and would leave most of the axis empty.
+    end = max(int((shares.cumsum() < _SHOWN * shares.sum()).sum()) for shares in fit.histograms) + 2
+    listed, expected, fitted = (100 * shares[:end] for shares in fit.histograms)
     days, name = np.arange(len(listed)), tr(FAMILIES[fit.delay.family])
     marks = [
         charts.bars(tr("Cases in the list"), days, listed, color=style.GREY),

@@ -11,9 +11,11 @@ from curvecast.core.regions import in_region
 from curvecast.core.text.formats import MISSING, count
 from curvecast.core.text.i18n import about, join, sentences, span, step_name, tr
 from curvecast.core.text.messages import msgid
+from curvecast.evaluation.headline import Spread
 from curvecast.impact.excess import Excess, Total
 from curvecast.impact.periods import Mask, Period
 from curvecast.report.drawing import charts, style
+from curvecast.report.drawing.ranking import ranking_chart
 from curvecast.report.names import measure_name, place_name
 from curvecast.report.page import Block, Bullets, Chart, Fact, Page, Section, Table
 
@@ -28,7 +30,7 @@ _LOWER = msgid("The death rate averaged {amount} below the expected (95% range {
 def excess_page(regions: Sequence[Excess], source: str, baseline: Period, notes: Sequence[Note]) -> Page:
     """Return the report. With many regions, it answers in words for those with the highest P-scores."""
     ranked = sorted(regions, key=lambda found: -np.nan_to_num(found.total.p_scores[0], nan=-np.inf))
-    answer = [_answer(found) for found in ranked[:_MOST_OPEN]]
+    answer = [line for found in ranked[:_MOST_OPEN] for line in _answer(found)]
     facts: list[Fact] = []
     lead: list[Block]
     sections = []
@@ -37,7 +39,11 @@ def excess_page(regions: Sequence[Excess], source: str, baseline: Period, notes:
         lead = [_deaths_chart(regions[0]), _years_table(regions[0])]
         sections.append(Section(tr("The excess"), _excess_charts(regions[0])))
     else:
-        lead = [_summary(ranked)]
+        scores = {place_name(found.series.region): Spread(*found.total.p_scores) for found in ranked}
+        lead = [
+            *ranking_chart("regions", scores, tr("Per cent above the expected"), reference=0),
+            _summary(ranked),
+        ]
         folded = len(regions) > _MOST_OPEN
         sections.append(Section(tr("Each region"), [_region(f, n, folded) for n, f in enumerate(ranked, 1)]))
     if len(regions) > _MOST_OPEN:
@@ -60,11 +66,10 @@ def _deaths_chart(found: Excess, name: str = "deaths") -> Chart:
     series, dates = found.series, found.series.dates
     observed = np.where(found.incomplete, np.nan, series.values)
     low, high = np.maximum(found.expected - found.margin, 0), found.expected + found.margin
-    draw = charts.line if series.step in ("week", "month") else charts.points
     marks = [
         charts.band(tr("95% range of the expected"), dates, low, high, color=style.BLUE),
         charts.line(tr("Expected"), dates, found.expected, color=style.BLUE, dash=1),
-        draw(tr("Observed"), dates, observed, color=style.INK),
+        *charts.joined(tr("Observed"), dates, observed),
         charts.points(
             tr("Probably incomplete"),
             _dates(found, found.incomplete),
@@ -84,7 +89,7 @@ def _years_table(found: Excess) -> Table:
     return Table([tr("Year"), *_headers()], rows, _caption(found), text_columns=2)
 
 
-def _answer(found: Excess) -> str:
+def _answer(found: Excess) -> list[str]:
     total, sign, message = found.total, 1, _UNCLEAR
     if total.is_clear:
         more, fewer = (_HIGHER, _LOWER) if found.is_rate else (_MORE, _FEWER)
@@ -96,19 +101,23 @@ def _answer(found: Excess) -> str:
         range=_range(found, sign * total.excess, total.margin),
     )
     above = [year for year, part in found.by_year.items() if part.is_clear and part.excess > 0]
+    said = [text]
     if above and not (total.is_clear and total.excess > 0):
-        text = sentences(text, tr("Deaths were clearly above the expected in {years}.", years=join(above)))
-    return str(in_region(text, place_name(found.series.region)))
+        said.append(tr("Deaths were clearly above the expected in {years}.", years=join(above)))
+    return [str(in_region(line, place_name(found.series.region))) for line in said]
 
 
 def _facts(found: Excess) -> list[Fact]:
+    def fact(label: str, value: str, ends: str) -> Fact:
+        return Fact(label, value, tr("95% range {range}", range=ends))
+
     total, series = found.total, found.series
     score, low, high = map(_p_score, total.p_scores)
     worst = int(np.argmax(np.where(found.counted, found.excess, -np.inf)))
     return [
-        Fact(tr("Excess"), _amount(found, total.excess), _range(found, total.excess, total.margin)),
-        Fact(tr("P-score"), score, span(low, high)),
-        Fact(
+        fact(tr("Excess"), _amount(found, total.excess), _range(found, total.excess, total.margin)),
+        fact(tr("Above the expected (P-score)"), score, span(low, high)),
+        fact(
             tr("Largest excess: {date}", date=step_name(series.date_at(worst), series.step)),
             _amount(found, found.excess[worst]),
             _range(found, found.excess[worst], found.margin[worst]),

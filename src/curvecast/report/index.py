@@ -24,7 +24,7 @@ def index_page(index: Index, source: str, events: Sequence[Event], notes: Sequen
     dates = span(*(_value_and_date(index, at)["date"] for at in (first, last)))
     answer = [
         tr(
-            "The index ends at {value} ({date}), against a median of {median}. Higher is better.",
+            "The index, in which higher is better, ends at {value} ({date}), against a median of {median}.",
             median=f"{np.nanmedian(values):.3f}",
             **_value_and_date(index, last),
         ),

@@ -1,4 +1,4 @@
-"""The sentences that say how old the transmission behind the latest Rt is."""
+"""The sentence that says how old the transmission behind the latest Rt is."""
 
 from datetime import date, timedelta
 
@@ -21,14 +21,12 @@ def infection_age(lag: Delay, last: date, window: int) -> str:
     if lag.origin:
         return tr(
             "This Rt describes transmission from about {dates}, as infections are counted {days} days "
-            "later on "
-            "average. Any change since then has hardly shown yet.",
+            "later on average, so it hardly shows any change since.",
             **fields,
         )
     return tr(
-        "This Rt describes transmission from about {dates}, if infections take {days} days to be counted. "
-        "Any "
-        "change since then has hardly shown yet.",
+        "This Rt describes transmission from about {dates}, if infections take {days} days to be counted, "
+        "so it hardly shows any change since.",
         **fields,
     )
 

@@ -54,12 +54,15 @@ def model_name(model: str) -> str:
 
 
 def measure_name(target: str) -> str:
-    """Return the user's own header, translated if it is a common English one, or a name if it has none."""
+    """Return the user's own header, in the report's words if it is a common one, or a name if it has none."""
     from curvecast.data.layout.measures import UNNAMED  # It brings pandas, which --help does without.
 
     if target == UNNAMED:
         return tr("case counts")
-    return _MEASURES.get(target.lower().replace("_", " "), target) if _is_chinese() else target
+    spaced = target.replace("_", " ")
+    if spaced.lower() not in _MEASURES:
+        return target
+    return _MEASURES[spaced.lower()] if _is_chinese() else spaced
 
 
 def place_name(region: str) -> str:

@@ -1,11 +1,35 @@
-"""Put notes in order of importance, and keep a long list of them short."""
+"""Put notes in order of importance, keep a long list of them short, and word them to fit beside a figure."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from curvecast.core.notes import Note
-from curvecast.core.text.i18n import sentences, trn
+from curvecast.core.text.i18n import sentences, tr, trn
+from curvecast.core.text.messages import msgid
 from curvecast.report.names import with_place
+
+#: What a warning means for a figure that it affects, by the warning's code.
+_IN_BRIEF = {
+    "baseline-not-beaten": msgid("Recently no better than assuming no change"),
+    "before-peak": msgid("Only if nobody reacts"),
+    "few-reports": msgid("Too few reports so far"),
+    "long-horizon": msgid("Further ahead than has been tested"),
+    "maybe-incomplete": msgid("The newest counts may be incomplete"),
+    "no-population": msgid("Rests on a guessed population"),
+    "not-converged": msgid("The fit did not converge"),
+    "not-determined": msgid("Too few cases to tell"),
+    "poor-fit": msgid("The model fits poorly"),
+    "ranges-too-narrow": msgid("Recent ranges were too narrow"),
+    "ratio-changed": msgid("It has changed over time"),
+    "short-history": msgid("Under two weeks of counts"),
+    "stated-delay": msgid("Rests on the delay that was given"),
+}
+
+
+def warning_beside(notes: Iterable[Note], *codes: str) -> str:
+    """Return a few words for the first of `codes` that is among the warnings in `notes`, or else ""."""
+    raised = {note.code for note in notes if note.kind == "warning"}
+    return next((tr(_IN_BRIEF[code]) for code in codes if code in raised), "")
 
 
 def listed_briefly(notes: Sequence[Note], most: int) -> tuple[list[str], list[str]]:

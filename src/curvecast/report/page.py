@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
 from curvecast.core.notes import WHAT_WAS_READ, Note
-from curvecast.core.text.i18n import tr
+from curvecast.core.text.i18n import clauses, tr
 from curvecast.core.text.messages import Text
 from curvecast.report.notes import listed_briefly
 
 _NOTES_SHOWN, _READINGS_SHOWN = 12, 3
+#: The first screen holds the answer and up to three more sentences, so that its chart is in view.
+_OPENING_SENTENCES = 4
 
 #: A Vega-Lite specification, as `drawing.charts` builds them.
 Spec: TypeAlias = dict[str, Any]
@@ -19,11 +21,26 @@ Tone: TypeAlias = Literal["alert", "threshold", "normal", "unchecked"]
 
 @dataclass(frozen=True)
 class Fact:
-    """A headline figure, with its range or another qualification in `detail`."""
+    """A headline figure, with its range or other qualifications in `detail`, one to a line.
+
+    `warning` is a few words on why this figure deserves less trust.
+    """
 
     label: str
     value: str
     detail: str = ""
+    warning: str = ""
+
+    def __str__(self) -> str:
+        if remarks := self.remarks:
+            return tr("{label}: {value} ({detail})", label=self.label, value=self.value, detail=remarks)
+        return tr("{label}: {value}", label=self.label, value=self.value)
+
+    @property
+    def remarks(self) -> str:
+        """The detail and the warning together, for a format that cannot set the warning apart by colour."""
+        warning = self.warning and tr("{label}: {value}", label=tr("Warning"), value=self.warning)
+        return clauses([*self.detail.splitlines(), warning])
 
 
 @dataclass(frozen=True)
@@ -37,6 +54,11 @@ class Chart:
     spec: Spec
     caption: str = ""
     title: str = ""
+
+    @property
+    def description(self) -> str:
+        """What the chart shows, in words, for those who cannot see it."""
+        return str(self.spec["description"])
 
 
 #: A function that returns a chart as a PNG, or None if it cannot be drawn.
@@ -108,7 +130,10 @@ Block: TypeAlias = str | Chart | Table | Bullets | Code | Section
 
 @dataclass(frozen=True)
 class Page:
-    """A report. It opens with the `answer` in plain words, then `facts` and `lead`; the terminal stops there.
+    """A report. It opens with the `answer` in plain words, then `facts` and `body`; the terminal stops there.
+
+    `answer` holds single sentences, the most important first. Those that do not fit on the first screen join
+    the `details`, and empty ones are dropped. `lead` begins with the main chart.
 
     `notes` close the page, and the warnings among them are also flagged at its top. A `one_page` report
     is printed smaller, to fit a single sheet. One that `is_wide` uses more of the screen, for its tables.
@@ -123,6 +148,19 @@ class Page:
     notes: Sequence[Note] = ()
     one_page: bool = False
     is_wide: bool = False
+    details: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        said = list(filter(None, self.answer))
+        object.__setattr__(self, "answer", said[:_OPENING_SENTENCES])
+        object.__setattr__(self, "details", [*said[_OPENING_SENTENCES:], *filter(None, self.details)])
+
+    @property
+    def body(self) -> list[Block]:
+        """The `lead`, with the `details` after its opening charts and tables."""
+        place = next((n for n, block in enumerate(self.lead) if isinstance(block, Section)), len(self.lead))
+        more = [Section(tr("In more detail"), [Bullets(self.details)])] if self.details else []
+        return [*self.lead[:place], *more, *self.lead[place:]]
 
     @property
     def read(self) -> list[str]:
@@ -133,7 +171,12 @@ class Page:
     def flag(self) -> str:
         """The line that tells the reader to read the warnings, or "" if there are none."""
         warnings = {(note.region, note.text) for note in self.notes if note.kind == "warning"}
-        return tr("Read the warnings ({n}) before relying on this.", n=len(warnings)) if warnings else ""
+        return tr("Read the warnings ({n}).", n=len(warnings)) if warnings else ""
+
+    @property
+    def first_warning(self) -> str:
+        """The warning that matters most, which a screen shows beside the `flag`."""
+        return "".join(listed_briefly([note for note in self.notes if note.kind == "warning"], 1)[0])
 
     @property
     def closing(self) -> list[Section]:

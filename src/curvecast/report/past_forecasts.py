@@ -8,7 +8,7 @@ import numpy as np
 from curvecast.core.series import Series
 from curvecast.core.steps import shift
 from curvecast.core.text.formats import percent
-from curvecast.core.text.i18n import sentences, tr
+from curvecast.core.text.i18n import tr
 from curvecast.core.text.messages import msgid
 from curvecast.evaluation import scores
 from curvecast.evaluation.forecast_table import Quantiles
@@ -27,9 +27,8 @@ def past_forecasts_chart(name: str, happened: Series, forecasts: Sequence[Quanti
     step = forecasts[0].step
     first = shift(forecasts[0].origin, "week" if step == "day" else step, -_STEPS_BEFORE)
     shown = happened.since(first).until(forecasts[-1].dates[-1])
-    draw = charts.points if step == "day" else charts.line
     fans = [mark for forecast in forecasts for mark in _fan(forecast, happened)]
-    marks = [*fans, draw(tr("What happened"), shown.dates, shown.values, color=style.INK)]
+    marks = [*fans, *charts.joined(tr("What happened"), shown.dates, shown.values)]
     ceiling = _HEADROOM * max(float(np.nanmax(shown.values, initial=0)), 0 if happened.is_rate else 4)
     highest = max(float(scores.interval(forecast.values, 95)[1].max()) for forecast in forecasts)
     caption = tr("Each forecast starts at a circle, and was made from the data up to that date alone.")
@@ -54,7 +53,7 @@ def _fan(forecast: Quantiles, happened: Series) -> list[charts.Mark]:
     ]
 
 
-def against_baseline(model: str, skill: Skill) -> str:
+def against_baseline(model: str, skill: Skill) -> list[str]:
     """Return whether the model's score on the log scale beats the baseline's, in words.
 
     A win on that scale is always given with the result on the natural scale.
@@ -77,13 +76,13 @@ def against_baseline(model: str, skill: Skill) -> str:
     verdict = tr(message, model=model_name(model), gap=percent(abs(1 - relative)))
     is_tie = relative >= 1 - DRAW and natural <= 1 + DRAW
     if relative >= 1 or is_tie or skill.is_near_exact or not np.isfinite(natural):
-        return verdict
+        return [verdict]
     message = (
         msgid("Measured in absolute numbers rather than percentages, its errors were {gap} larger.")
         if natural > 1
         else msgid("Measured in absolute numbers rather than percentages, its errors were {gap} smaller.")
     )
-    return sentences(verdict, tr(message, gap=percent(abs(natural - 1))))
+    return [verdict, tr(message, gap=percent(abs(natural - 1)))]
 
 
 def hindsight_caveat(models: Iterable[str]) -> list[str]:

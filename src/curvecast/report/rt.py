@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,28 +13,41 @@ from curvecast.core.regions import EVERYWHERE
 from curvecast.core.reporting import Nowcast
 from curvecast.core.text.formats import MISSING, count, number
 from curvecast.core.text.i18n import day, sentences, span, tr, trn
+from curvecast.core.text.messages import msgid
+from curvecast.evaluation.headline import Spread
 from curvecast.nowcasting.rt import Rt
+from curvecast.report.alerts import RT_AND_TREND
 from curvecast.report.drawing import charts, style
 from curvecast.report.drawing.annotations import holiday_marks
+from curvecast.report.drawing.ranking import ranking_chart
 from curvecast.report.drawing.rt_chart import rt_chart
 from curvecast.report.infection_age import infection_age
 from curvecast.report.names import measure_name, place_name
 from curvecast.report.page import Block, Bullets, Chart, Fact, Page, Section, Table
-from curvecast.report.wording import bracketed, direction_name
+from curvecast.report.wording import bracketed, two_decimals
 
 _WEEKS_LISTED, _MOST_CHARTED, _DAYS_CHARTED = 5, 60, 730
+#: Rt has words of its own, as "rising" and "falling" are those of the counts' observed trend.
+_AGAINST_ONE = {
+    "rising": msgid("Above 1"),
+    "falling": msgid("Below 1"),
+    "unclear": msgid("Could be either side of 1"),
+    "unknown": msgid("Too few cases"),
+}
 
 
 @dataclass(frozen=True, eq=False)
 class RegionRt:
     """One region's Rt, and the nowcast that it came from.
 
-    `imported` is the part of the counts that was infected elsewhere.
+    `imported` is the part of the counts that was infected elsewhere. `is_guessed` says that neither the user
+    nor the file's disease gave a generation interval.
     """
 
     present: Nowcast
     rt: Rt
     imported: Floats | None = None
+    is_guessed: bool = False
 
     @property
     def region(self) -> str:
@@ -54,7 +67,7 @@ def rt_page(
     target = measure_name(first.present.series.target)
     subtitle = tr("From {file}, with data to {origin}.", file=file, origin=day(end))
     longest = max(int(each.rt.window[-1]) for each in found)
-    said = [infection_age(lag, end, longest), str(first.rt.assumption)]
+    said, details = [infection_age(lag, end, longest)], [str(first.rt.assumption), tr(RT_AND_TREND)]
     if first.imported is not None:
         said.append(
             tr("Imported cases infect others, but were not infected here: Rt and growth are of local spread.")
@@ -68,14 +81,15 @@ def rt_page(
             rising=tally["rising"],
             falling=tally["falling"],
         )
-        facts = [
-            Fact(_direction(name), count(tally[name]))
-            for name in ("rising", "falling", "unclear", "unknown")
-            if tally[name]
-        ]
+        meaning = tr("Rt is how many people each case infects; above 1, the outbreak grows.")
+        facts = [Fact(tr(words), count(tally[name])) for name, words in _AGAINST_ONE.items() if tally[name]]
         title = tr("Rt of {target} by region", target=target)
+        latest = {place_name(e.region): Spread(e.rt.median[-1], e.rt.low[-1], e.rt.high[-1]) for e in ranked}
+        compared: list[Block] = [*ranking_chart("regions", latest, "Rt", reference=1), _overview(ranked)]
         sections = [_method(window), *_regions(ranked)]
-        return Page(title, subtitle, [opening, *said], facts, [_overview(ranked)], sections, notes)
+        return Page(
+            title, subtitle, [opening, meaning, *said], facts, compared, sections, notes, details=details
+        )
     title = tr("Rt of {target}", target=target)
     if first.region != EVERYWHERE:
         title = tr("Rt of {target} in {region}", target=target, region=place_name(first.region))
@@ -85,48 +99,51 @@ def rt_page(
         _method(window),
     ]
     lead: list[Block] = [_rt_chart(first, "rt"), _recent(first)]
-    return Page(title, subtitle, [_answer(first), *said], _facts(first.rt), lead, sections, notes)
+    return Page(
+        title, subtitle, [*_answer(first), *said], _facts(first), lead, sections, notes, details=details
+    )
 
 
-def _answer(found: RegionRt) -> str:
+def _answer(found: RegionRt) -> list[str]:
     rt = found.rt
     if found.direction == "unknown":
         told = np.flatnonzero(np.isfinite(rt.median))[-1:]
         last = [tr("It was last {rt}, on {day}.", rt=_rt(rt, at), day=day(rt.dates[at])) for at in told]
-        return sentences(tr("The latest counts are too few to give Rt."), *last)
+        return [tr("The latest counts are too few to give Rt."), *last]
+    verdicts = {
+        "rising": tr("Rt is above 1, so the outbreak is growing."),
+        "falling": tr("Rt is below 1, so the outbreak is shrinking."),
+        "unclear": tr("The counts do not show whether Rt is above or below 1."),
+    }
+    if found.imported is not None:
+        verdicts["falling"] = tr("Rt is below 1, so the outbreak would shrink if no cases were imported.")
     level = tr(
         "Over the {n} days to {day}, Rt was {rt}: the number of people that each case infects.",
         n=int(rt.window[-1]),
         day=day(rt.dates[-1]),
         rt=_rt(rt, -1),
     )
-    verdicts = {
-        "rising": tr("That is above 1, so the outbreak is growing."),
-        "falling": tr("That is below 1, so the outbreak is shrinking."),
-        "unclear": tr("The counts do not show whether it is above or below 1."),
-    }
-    if found.imported is not None:
-        verdicts["falling"] = tr("That is below 1, so the outbreak would shrink if no cases were imported.")
-    late = tr("The newest counts may be incomplete, and the interval allows for that.")
-    return sentences(level, verdicts[found.direction], late if found.present.basis else "")
+    late = tr("The newest counts may be incomplete, and the range allows for that.")
+    return [verdicts[found.direction], level, late if found.present.basis else ""]
 
 
-def _direction(name: str) -> str:
-    return tr("Too few cases") if name == "unknown" else direction_name(name)
-
-
-def _facts(rt: Rt) -> list[Fact]:
+def _facts(found: RegionRt) -> list[Fact]:
+    rt = found.rt
     if not rt.estimates:
         return []
+
+    def fact(label: str, middle: str, low: str, high: str) -> Fact:
+        return Fact(label, middle, tr("95% range {range}", range=span(low, high)))
+
     latest, time = rt.estimates
-    middle, *ends = map(_percent_a_day, rt.growth[:, -1])
+    level = fact("Rt", *map(two_decimals, (latest.value, latest.low, latest.high)))
     facts = [
-        Fact("Rt", f"{latest.value:.2f}", span(f"{latest.low:.2f}", f"{latest.high:.2f}")),
-        Fact(tr("Growth a day"), middle, span(*ends)),
+        replace(level, warning=tr("The generation interval is a guess") if found.is_guessed else ""),
+        fact(tr("Growth a day"), *map(_percent_a_day, rt.growth[:, -1])),
     ]
     if time.determined:
         label = tr("Days to double") if time.name == "doubling time" else tr("Days to halve")
-        facts.append(Fact(label, number(time.value, 2), span(number(time.low, 2), number(time.high, 2))))
+        facts.append(fact(label, *(number(days, 2) for days in (time.value, time.low, time.high))))
     return facts
 
 
@@ -152,7 +169,7 @@ def _cells(rt: Rt, at: int) -> list[str]:
 
 
 def _headers() -> list[str]:
-    return [tr("Rt (95% interval)"), tr("Growth a day"), tr("Pace"), tr("Days covered")]
+    return [tr("Rt (95% range)"), tr("Growth a day"), tr("Pace"), tr("Days covered")]
 
 
 def _recent(found: RegionRt) -> Table:
@@ -164,8 +181,10 @@ def _recent(found: RegionRt) -> Table:
 
 
 def _overview(ranked: Sequence[RegionRt]) -> Table:
-    rows = [[place_name(each.region), _direction(each.direction), *_cells(each.rt, -1)] for each in ranked]
-    return Table([tr("Region"), tr("Direction"), *_headers()], rows, text_columns=2)
+    rows = [
+        [place_name(each.region), tr(_AGAINST_ONE[each.direction]), *_cells(each.rt, -1)] for each in ranked
+    ]
+    return Table([tr("Region"), tr("Against 1"), *_headers()], rows, text_columns=2)
 
 
 def _regions(ranked: Sequence[RegionRt]) -> list[Section]:
@@ -174,7 +193,7 @@ def _regions(ranked: Sequence[RegionRt]) -> list[Section]:
     return [
         Section(
             place_name(each.region),
-            [_answer(each), _rt_chart(each, "rt" if rank == 1 else f"rt-{rank}", _DAYS_CHARTED)],
+            [sentences(*_answer(each)), _rt_chart(each, "rt" if rank == 1 else f"rt-{rank}", _DAYS_CHARTED)],
             folded=rank > 1,
             aside=_rt(each.rt, -1),
         )
@@ -234,7 +253,7 @@ def _method(window: int | None) -> Section:
             "infection to being counted. A measure shows only after that delay."
         ),
         tr(
-            "Intervals are 95%. They allow for counts that scatter more than chance explains, for late "
+            "Ranges are 95%. They allow for counts that scatter more than chance explains, for late "
             "reports where they are known, and for any uncertainty in the generation interval."
         ),
         tr("A change in testing, or in who is counted, looks like a change in Rt."),

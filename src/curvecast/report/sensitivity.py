@@ -7,11 +7,12 @@ import numpy as np
 
 from curvecast.core.notes import Note
 from curvecast.core.text.formats import number, percent
-from curvecast.core.text.i18n import join, sentences, span, tr
+from curvecast.core.text.i18n import join, span, tr
 from curvecast.evaluation.headline import Spread
 from curvecast.policy.sensitivity.analysis import Sensitivity
 from curvecast.policy.sensitivity.influence import Indices
 from curvecast.report.drawing import charts, style
+from curvecast.report.drawing.descriptions import describe_ranking
 from curvecast.report.page import Bullets, Chart, Fact, Page, Section, Spec, Table
 from curvecast.report.scenarios import basis
 from curvecast.report.scenarios.measures import describe
@@ -75,13 +76,10 @@ def _answer(found: Sensitivity) -> list[str]:
     idle = [found.factors[place].name for place in found.ranking if total.high[place] < _NEGLIGIBLE]
     close = [found.factors[place].name for place in found.ranking[1:] if total.high[place] >= total.low[top]]
     return [
-        sentences(
-            tr(
-                "{name} matters most: alone or with others, it accounts for {share} of the variance.",
-                name=factor.name,
-                share=share,
-            ),
-            tr("These may matter as much: {names}.", names=join(close)) if close else "",
+        tr(
+            "{name} matters most: alone or with others, it accounts for {share} of the variance.",
+            name=factor.name,
+            share=share,
         ),
         tr(
             "Taking it from {low} to {high} takes the outcome from {at_low} to {at_high}.",
@@ -90,10 +88,9 @@ def _answer(found: Sensitivity) -> list[str]:
             at_low=_rounded(influence.at_low[top]),
             at_high=_rounded(influence.at_high[top]),
         ),
-        sentences(
-            tr("These hardly matter: {names}.", names=join(idle)) if idle else "",
-            tr("The ranking holds for these ranges only: a wider range gives a parameter more weight."),
-        ),
+        tr("These may matter as much: {names}.", names=join(close)) if close else "",
+        tr("The ranking holds for these ranges only: a wider range gives a parameter more weight."),
+        tr("These hardly matter: {names}.", names=join(idle)) if idle else "",
     ]
 
 
@@ -122,7 +119,7 @@ def _together(found: Sensitivity) -> Section:
                 "sobol",
                 _intervals(found, sobol, tr("Share of the outcome's variance")),
                 tr(
-                    "Sobol indices with 95% intervals. The total effect includes a parameter's "
+                    "Sobol indices with 95% ranges. The total effect includes a parameter's "
                     "interactions with the others."
                 ),
             ),
@@ -181,7 +178,10 @@ def _tornado(found: Sensitivity, title: str) -> Spec:
         "mark": {"type": "rule", "color": style.INK},
         "encoding": {"x": {"field": "from", "type": "quantitative"}},
     }
-    return _listing(rows, [bars, centre], len(found.factors))
+    described = describe_ranking(
+        tr("Change in {outcome}", outcome=title), dict(zip(names, widths, strict=True))
+    )
+    return _listing(rows, [bars, centre], len(found.factors), described)
 
 
 def _intervals(found: Sensitivity, kinds: dict[str, Indices], title: str) -> Spec:
@@ -200,7 +200,10 @@ def _intervals(found: Sensitivity, kinds: dict[str, Indices], title: str) -> Spe
         {"mark": "bar", "encoding": shared},
         {"mark": {"type": "rule", "color": style.INK}, "encoding": whiskers},
     ]
-    return _listing(rows, layers, len(found.factors))
+    first = next(iter(kinds.values()))
+    return _listing(
+        rows, layers, len(names), describe_ranking(title, dict(zip(names, first.value, strict=True)))
+    )
 
 
 def _by_row(kinds: list[str], title: str, zero: bool) -> Spec:
@@ -219,5 +222,7 @@ def _by_row(kinds: list[str], title: str, zero: bool) -> Spec:
     }
 
 
-def _listing(rows: list[dict[str, Any]], layers: Sequence[object], count: int) -> Spec:
-    return charts.styled({"data": {"values": rows}, "layer": layers}, height=max(count, 3) * _ROW_PIXELS)
+def _listing(rows: list[dict[str, Any]], layers: Sequence[object], count: int, description: str) -> Spec:
+    return charts.styled(
+        {"data": {"values": rows}, "layer": layers}, description, height=max(count, 3) * _ROW_PIXELS
+    )

@@ -9,10 +9,14 @@ from curvecast.core.notes import Note
 from curvecast.core.regions import EVERYWHERE
 from curvecast.core.text.formats import MISSING, count, number
 from curvecast.core.text.i18n import about, day, sentences, span, step_name, tr
+from curvecast.core.text.messages import msgid
 from curvecast.data.vocabulary import role_of
+from curvecast.evaluation.headline import Spread
 from curvecast.natural_history.severity import Severity
 from curvecast.report.drawing import charts, style
+from curvecast.report.drawing.ranking import ranking_chart
 from curvecast.report.names import measure_name, place_name
+from curvecast.report.notes import warning_beside
 from curvecast.report.page import Block, Bullets, Chart, Fact, Page, Section, Table
 from curvecast.report.wording import bracketed
 
@@ -43,45 +47,74 @@ class SeverityFindings:
 
 
 def severity_page(found: SeverityFindings, notes: Sequence[Note]) -> Page:
-    first, outcome = found.every[0], measure_name(found.outcome)
+    first, outcome = found.every[0], tr("Deaths") if found.is_fatality else measure_name(found.outcome)
     title = (
         tr("Case fatality ratio") if found.is_fatality else tr("Share of cases with “{name}”", name=outcome)
     )
     end = step_name(max(each.dates[-1] for each in found.every), first.caseload.cases.step)
     subtitle = tr("From {file}, with data to {origin}.", file=found.file, origin=end)
     undetected = tr(
-        "This is the risk for a detected case. Undetected infections are mostly mild, so the risk for each "
-        "infection is lower, and may be many times lower."
+        "This is the risk for a detected case: undetected infections are mostly mild, so the risk for each "
+        "infection may be many times lower."
     )
     delay = tr("The time from a case to its outcome is taken to be {figures}.", figures=first.delay.figures)
-    said = [undetected, sentences(delay, first.delay.origin)]
-    table: list[Block] = [_groups(found, outcome)] if found.groups else []
-    if found.overall is None:
-        answer = tr("The table gives the ratio in each group, allowing for the outcomes still to come.")
-        return Page(
-            title,
-            subtitle,
-            [answer],
-            (),
-            [*table, _groups_chart(found.groups, "severity"), *said],
-            [_method()],
-            notes,
+    details = [sentences(delay, first.delay.origin)]
+    lead: list[Block] = [*_ranking(found.groups), _groups(found, outcome)] if found.groups else []
+    sections = [_method()]
+    if len(found.groups) > 1:
+        sections.insert(
+            0,
+            Section(
+                tr("Each group through time"),
+                [_groups_chart(found.groups, "groups" if found.overall else "severity")],
+            ),
         )
+    if found.overall is None:
+        answer = [_extremes(found.groups), undetected]
+        return Page(title, subtitle, answer, (), lead, sections, notes, details=details)
     if first.region != EVERYWHERE:
         title = tr("{label}: {value}", label=title, value=place_name(first.region))
-    sections = [*_periods(first, outcome), _method()]
-    if len(found.groups) > 1:
-        sections.insert(-1, Section(tr("Each group through time"), [_groups_chart(found.groups, "groups")]))
-    lead = [_chart(first), *said, *table]
+    answer = [_answer(found, first), _extremes(found.groups), _variation(first), undetected]
+    sections = [*_periods(first, outcome), *sections]
     return Page(
         title,
         subtitle,
-        [sentences(_answer(found, first), _variation(first))],
-        _facts(found, first),
-        lead,
+        answer,
+        _facts(found, first, notes),
+        [*lead, _chart(first)],
         sections,
         notes,
+        details=details,
     )
+
+
+def _extremes(groups: Sequence[Severity]) -> str:
+    """Return which groups have the highest and the lowest ratio, if at least two have one."""
+    known = sorted(
+        (each for each in groups if np.isfinite(each.bounds[0, -1])), key=lambda each: each.bounds[0, -1]
+    )
+    if len(known) < 2:
+        return ""
+    lowest, highest = known[0], known[-1]
+    template = (
+        msgid("The ratio is highest in “{first}”, at {most}, and lowest in “{last}”, at {least}.")
+        if highest.bounds[1, -1] > lowest.bounds[2, -1]
+        else msgid(
+            "The ratio runs from {least} in “{last}” to {most} in “{first}”, but their ranges overlap."
+        )
+    )
+    return tr(
+        template,
+        first=place_name(highest.region),
+        most=_share(highest.bounds[0, -1]),
+        last=place_name(lowest.region),
+        least=_share(lowest.bounds[0, -1]),
+    )
+
+
+def _ranking(groups: Sequence[Severity]) -> list[Chart]:
+    latest = {place_name(each.region): Spread(*100 * each.bounds[:, -1]) for each in groups}
+    return ranking_chart("by-group", latest, tr("% of cases")) if len(groups) > 1 else []
 
 
 def _share(value: float) -> str:
@@ -111,12 +144,12 @@ def _variation(found: Severity) -> str:
     if not (ratios and found.has_changed):
         return ""
     return tr(
-        "That is an average over periods in which it ran from {range}.",
+        "The overall ratio is an average over periods in which it ran from {range}.",
         range=span(_share(min(ratios)), _share(max(ratios))),
     )
 
 
-def _facts(findings: SeverityFindings, found: Severity) -> list[Fact]:
+def _facts(findings: SeverityFindings, found: Severity, notes: Sequence[Note]) -> list[Fact]:
     expected = (
         tr("Deaths still expected")
         if findings.is_fatality
@@ -136,6 +169,7 @@ def _facts(findings: SeverityFindings, found: Severity) -> list[Fact]:
             tr("Once all outcomes are known"),
             _share(median),
             tr("95% range {range}", range=span(_share(low), _share(high))),
+            warning_beside([note for note in notes if note.region in (None, found.region)], "ratio-changed"),
         ),
         naive,
         Fact(expected, about(found.to_come), tr("among the cases so far")),

@@ -1,7 +1,7 @@
 """The report on a simulation."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -30,8 +30,13 @@ def simulation_page(simulated: Simulated, notes: Sequence[Note]) -> Page:
     # The susceptible would dwarf the rest of a small outbreak.
     stocks = [name for name in system.compartments if name not in system.roles.susceptible]
     pictures = [
-        _chart("flows", simulated, flows, tr("People a day"), first_day=1),
-        _chart("compartments", simulated, stocks or system.compartments, tr("People"), first_day=0),
+        _chart("flows", _with_infections(simulated, flows), tr("People a day"), first_day=1),
+        _chart(
+            "compartments",
+            {name: simulated.runs[name] for name in stocks or system.compartments},
+            tr("People"),
+            first_day=0,
+        ),
     ]
     lead, *rest = pictures if flows else pictures[1:]
     return Page(
@@ -76,14 +81,14 @@ def _extinction(found: Extinction) -> Iterator[str]:
     if math.isfinite(found.threshold):
         yield tr(
             "The outbreak dies out before infecting {people} people in {share} of the runs "
-            "(90% interval {interval}).",
+            "(90% range {interval}).",
             people=formats.count(found.threshold),
             share=share,
             interval=interval,
         )
     else:
         yield tr(
-            "The outbreak dies out in {share} of the runs (90% interval {interval}).",
+            "The outbreak dies out in {share} of the runs (90% range {interval}).",
             share=share,
             interval=interval,
         )
@@ -112,13 +117,21 @@ def _fact(label: str, by_run: Floats) -> Fact:
     return Fact(label, formats.count(float(np.median(by_run))), detail)
 
 
-def _chart(name: str, simulated: Simulated, series: Sequence[str], axis: str, first_day: int) -> Chart:
-    runs, _, days = simulated.runs.values.shape
-    x, marks = range(first_day, days), []
-    for label in series[:_MOST_LINES]:
-        low, middle, high = np.quantile(
-            simulated.runs[label][:, first_day:], (_RANGE[0], 0.5, _RANGE[1]), axis=0
-        )
+def _with_infections(simulated: Simulated, flows: Sequence[str]) -> dict[str, Floats]:
+    """Return the `flows`, led by the infections that the answer speaks of unless one of them is the same."""
+    series = {name: simulated.runs[name] for name in flows}
+    if not (names := system_of(simulated.model).roles.infections):
+        return series
+    infections = simulated.runs.sum_of(names)
+    is_drawn = any(np.allclose(values, infections) for values in series.values())
+    return series if is_drawn else {tr("Infections"): infections, **series}
+
+
+def _chart(name: str, series: Mapping[str, Floats], axis: str, first_day: int) -> Chart:
+    runs, marks = 1, []
+    for label, values in list(series.items())[:_MOST_LINES]:
+        runs, x = len(values), range(first_day, values.shape[1])
+        low, middle, high = np.quantile(values[:, first_day:], (_RANGE[0], 0.5, _RANGE[1]), axis=0)
         if runs > 1:
             marks.append(charts.band(label, x, low, high))
         marks.append(charts.line(label, x, middle))

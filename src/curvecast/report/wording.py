@@ -10,7 +10,6 @@ from curvecast.core.text.messages import Text, msgid
 from curvecast.evaluation.headline import Spread
 from curvecast.report.names import measure_name
 
-_DIRECTIONS = {"rising": msgid("Rising"), "falling": msgid("Falling"), "unclear": msgid("No clear direction")}
 _AXES = {
     "day": msgid("{target}, new each day"),
     "week": msgid("{target}, new each week"),
@@ -29,8 +28,11 @@ def labelled(label: Text, value: Text) -> str:
     return tr("{label}: {value}", label=label, value=value)
 
 
-def direction_name(direction: str) -> str:
-    return tr(_DIRECTIONS[direction])
+def during(first: Text, last: Text) -> str:
+    """Return "from A to B", or "on A" if the two formatted dates are the same."""
+    return (
+        tr("on {date}", date=first) if first == last else tr("from {first} to {last}", first=first, last=last)
+    )
 
 
 def two_decimals(value: float) -> str:
@@ -65,8 +67,8 @@ def axis(series: Series, unit: str = "") -> str:
 def rate_caveat(series: Series | None) -> list[str]:
     """Return the caveat that opens any report on a model fitted to a rate, or nothing for counts."""
     caveat = tr(
-        "This is a rate, so the model's numbers of people mean nothing. "
-        "Rely only on dates, growth and ratios."
+        "This is a rate, so the model's numbers of people mean nothing: "
+        "rely only on dates, growth and ratios."
     )
     return [caveat] if series and series.is_rate else []
 

@@ -4,8 +4,6 @@ import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from os import PathLike
-from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
@@ -16,13 +14,11 @@ from curvecast.api.arguments.reading import to_reading
 from curvecast.api.bulletin.alignment import aligned
 from curvecast.api.bulletin.diseases import disease_findings
 from curvecast.api.bulletin.earlier import Earlier, issued_before, read_issued
-from curvecast.api.bulletin.files import office_files, warn_of_stale_files
-from curvecast.api.bulletin.options import checked_choices, checked_formats
-from curvecast.api.options.declaration import Names, Table
+from curvecast.api.bulletin.files import OfficeResult, office_files
+from curvecast.api.bulletin.options import checked_choices
+from curvecast.api.options.declaration import Table
 from curvecast.api.options.forecasting import BulletinOptions
 from curvecast.api.public import public
-from curvecast.api.result import Result
-from curvecast.api.settings_file import settings_toml
 from curvecast.core.errors import bad_input
 from curvecast.core.notes import WHAT_WAS_READ, Note
 from curvecast.core.text.i18n import language
@@ -40,8 +36,10 @@ _FORECAST_COLUMNS = ["region", "target", "model", "origin", "horizon", "date", "
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class BulletinResult(Result):
+class BulletinResult(OfficeResult):
     """What is unusual now, and what is forecast next, for every disease in every region."""
+
+    _command = "bulletin"
 
     _findings: BulletinFindings
     _seed: int
@@ -65,25 +63,7 @@ class BulletinResult(Result):
         with language(self._language):
             return dict(json.loads(bulletin_json(self._findings, self.notes, self._seed)))
 
-    def save(
-        self, folder: str | PathLike[str], *, charts: str | None = None, format: Names | None = None
-    ) -> list[Path]:
-        """Save as any result does, with `settings.toml` too, and "xlsx" or "docx" if `format` names them.
-
-        Both options default to those that the bulletin was given.
-        """
-        with language(self._language):
-            asked = {"charts": charts, "format": format}
-            settings = {**self._settings, **{name: each for name, each in asked.items() if each is not None}}
-            files = self._files(settings.get("charts"))
-            files |= self._office_files(checked_formats(settings.get("format")))
-            files["settings.toml"] = settings_toml(settings, "bulletin").encode()
-            written = self._write(Path(folder), files)
-            warn_of_stale_files(Path(folder))
-            return written
-
     def _office_files(self, formats: Sequence[str]) -> dict[str, bytes]:
-        """Return the Word and Excel files that `formats` names, by their names."""
         with language(self._language):
             paper = paper_page(self._findings, self._page, appendix=bool(self._settings.get("appendix")))
             return office_files(self._page, lambda: worksheets(self._findings), formats, paper)

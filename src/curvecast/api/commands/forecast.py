@@ -1,10 +1,8 @@
 """The function `curvecast.forecast`, and its result."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from os import PathLike
-from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
@@ -13,15 +11,13 @@ import pandas as pd
 from curvecast.api.arguments.fit import open_for_fitting
 from curvecast.api.arguments.forecast import make_request
 from curvecast.api.bulletin.earlier import check_comparable, issued_before
-from curvecast.api.bulletin.files import office_files, warn_of_stale_files
+from curvecast.api.bulletin.files import OfficeResult, office_files
 from curvecast.api.bulletin.findings import gather
-from curvecast.api.bulletin.options import checked_choices, checked_formats
+from curvecast.api.bulletin.options import checked_choices
 from curvecast.api.hub_files import forecast_files, hub_lengths, plan_export
-from curvecast.api.options.declaration import Names, Table
+from curvecast.api.options.declaration import Table
 from curvecast.api.options.forecasting import ForecastOptions
 from curvecast.api.public import public
-from curvecast.api.result import Result
-from curvecast.api.settings_file import settings_toml
 from curvecast.core.dataset import Dataset
 from curvecast.core.errors import CurvecastError, bad_input
 from curvecast.core.forecast import Failure, Forecast
@@ -44,8 +40,10 @@ from curvecast.report.page import Page
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ForecastResult(Result):
+class ForecastResult(OfficeResult):
     """Where the counts are going, and how far to trust that."""
+
+    _command = "forecast"
 
     _findings: Findings
     _seed: int
@@ -71,27 +69,13 @@ class ForecastResult(Result):
         with language(self._language):
             return dict(json.loads(summary_json(self._findings, self.notes, self._seed)))
 
-    def save(
-        self, folder: str | PathLike[str], *, charts: str | None = None, format: Names | None = None
-    ) -> list[Path]:
-        """Save as any result does, with `settings.toml` too, and "xlsx" or "docx" if `format` names them.
-
-        Both options default to those that the forecast was given.
-        """
+    def _office_files(self, formats: Sequence[str]) -> dict[str, bytes]:
         with language(self._language):
-            asked = {"charts": charts, "format": format}
-            settings = {
-                **self._settings,
-                **{name: value for name, value in asked.items() if value is not None},
-            }
-            formats = checked_formats(settings.get("format"))
-            files = self._files(settings.get("charts")) | office_files(
-                self._page, lambda: sheets(self._findings), formats
-            )
-            files["settings.toml"] = settings_toml(settings).encode()
-            written = self._write(Path(folder), files, self._hub.withdrawn)
-            warn_of_stale_files(Path(folder))
-            return written
+            return office_files(self._page, lambda: sheets(self._findings), formats)
+
+    @property
+    def _withdrawn(self) -> Collection[str]:
+        return self._hub.withdrawn
 
     @property
     def _has_later_counts(self) -> bool:

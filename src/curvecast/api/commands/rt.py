@@ -126,7 +126,8 @@ def _estimate(
     if column is not None:
         present, brought = with_imported(present, data.measures[column].get(region), column)
     try:
-        return RegionRt(present, nowcast_rt(present, timings, imported=brought, window=window), brought)
+        found = nowcast_rt(present, timings, imported=brought, window=window)
+        return RegionRt(present, found, brought, is_guessed=not timings.origin)
     except CurvecastError as error:
         return Note("warning", "no-rt", error.message, region)
 

@@ -47,6 +47,12 @@ def sentences(*parts: Text) -> str:
     return str(messages.sentences(*parts))
 
 
+def clauses(parts: Iterable[str]) -> str:
+    """Join the parts that are not empty with semicolons."""
+    first, *rest = list(filter(None, parts)) or [""]
+    return tr("{first}; {rest}", first=first, rest=clauses(rest)) if rest else first
+
+
 def about(value: float) -> str:
     return str(formats.about(value))
 

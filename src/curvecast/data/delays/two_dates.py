@@ -19,9 +19,7 @@ EVENT = words.Words(
     r"admission admitted hospitali[sz]\w+ refdatum erkrankung\w* sterbe\w+ sintomas? sin_pri obito sintomi",
     "发病 發病 発症 症状 症狀 死亡 采样 採檢 入院 발병 증상",
 )
-_ONSET = words.Words(
-    r"reference onset symptom\w* erkrankung\w* sintom\w+ sin_pri", "发病 發病 発症 症状 발병"
-)
+ONSET = words.Words(r"reference onset symptom\w* erkrankung\w* sintom\w+ sin_pri", "发病 發病 発症 症状 발병")
 #: Words for the moment that a case reached the file, which may also have a date of diagnosis.
 _ARRIVAL = words.Words(
     r"report\w* rep notif\w+ melde\w+ regist\w+ received entry entered publi\w+ digita\w*",
@@ -55,7 +53,7 @@ def event_and_report(
 
 
 def _earliness(field: Field) -> tuple[bool, bool, bool]:
-    return bool(_ONSET.within(field.name)), bool(EVENT.within(field.name)), words.plain(field.name) == "date"
+    return bool(ONSET.within(field.name)), bool(EVENT.within(field.name)), words.plain(field.name) == "date"
 
 
 def _lists_people(sheet: Sheet) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from curvecast.core.text.formats import count, percent
-from curvecast.core.text.i18n import sentences, tr, trn
+from curvecast.core.text.i18n import tr, trn
 from curvecast.evaluation.hubs.ranking import Ranking
 from curvecast.report.page import Page, Section, Table
 from curvecast.report.wording import two_decimals
@@ -43,8 +43,9 @@ def with_ranking(page: Page, ranking: Ranking | None) -> Page:
         target=ranking.target,
     )
     section = Section(tr("Among the hub's models"), [Table(headers, list(map(_cells, rows)), caption)])
-    verdict = sentences(*places, few if rounds < _ROUNDS_TO_JUDGE else "")
-    return replace(page, answer=[*page.answer, verdict], lead=[*page.lead, section])
+    first, *rest = page.answer
+    answer = [first, *places, few if rounds < _ROUNDS_TO_JUDGE else "", *rest]
+    return replace(page, answer=answer, lead=[*page.lead, section])
 
 
 def _rank_words(row: Any, ranked: list[Any], hub: str) -> str:

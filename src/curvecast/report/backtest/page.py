@@ -28,8 +28,8 @@ def backtest_page(backtest: Backtest, file: str, notes: Sequence[Note]) -> Page:
     origins = backtest.origins
     title = tr("Backtest of {target}", target=measure_name(backtest.forecasts[0].target))
     subtitle = trn(
-        "{file}, from {n} origin: {dates}",
-        "{file}, from {n} origins: {dates}",
+        "{file}, forecast from {n} past date (origin): {dates}",
+        "{file}, forecast from {n} past dates (origins): {dates}",
         len(origins),
         file=file,
         dates=span(day(origins[0]), day(origins[-1])),
@@ -42,11 +42,18 @@ def backtest_page(backtest: Backtest, file: str, notes: Sequence[Note]) -> Page:
     tested.sort(key=lambda model: skills[model].relative_log_wis)
     best = tested[0] if tested else BASELINE
     ranges = {model: relative_range(backtest.scores, model) for model in tested}
-    answer = [_verdict(model, skills[model], ranges[model]) for model in tested]
+    verdict, *natural = against_baseline(best, skills[best]) if tested else [""]
+    luck = _luck(ranges[best]) if tested else ""
+    rivals = [
+        sentences(*against_baseline(model, skills[model]), _luck(ranges[model])) for model in tested[1:]
+    ]
+    meaning = tr(
+        "Each forecast saw only the data up to its origin, and the baseline repeats the latest level."
+    )
     return Page(
         title,
         subtitle,
-        [*answer, sentences(_calibration(best, skills[best]), *chance_words(backtest, best))],
+        [verdict, luck, *_calibration(best, skills[best]), *natural, meaning],
         _facts(best, skills[best], ranges.get(best)),
         lead=[sections.largest_region(backtest, best), sections.by_model(backtest)],
         sections=[
@@ -59,6 +66,7 @@ def backtest_page(backtest: Backtest, file: str, notes: Sequence[Note]) -> Page:
             *closing,
         ],
         notes=notes,
+        details=[*rivals, *chance_words(backtest, best)],
     )
 
 
@@ -70,15 +78,14 @@ def _why_unscored(backtest: Backtest) -> str:
     )
 
 
-def _verdict(model: str, skill: Skill, bounds: tuple[float, float] | None) -> str:
+def _luck(bounds: tuple[float, float] | None) -> str:
+    """Return a caveat if the range of a model's score ratio does not rule out chance."""
     if bounds is None:
-        caveat = tr("The origins are too few to rule out chance.")
-    else:
-        caveat = tr("The difference could be due to chance.") if bounds[0] <= 1 <= bounds[1] else ""
-    return sentences(against_baseline(model, skill), caveat)
+        return tr("The origins are too few to rule out chance.")
+    return tr("The difference could be due to chance.") if bounds[0] <= 1 <= bounds[1] else ""
 
 
-def _calibration(model: str, skill: Skill) -> str:
+def _calibration(model: str, skill: Skill) -> list[str]:
     enough = skill.forecasts >= _FORECASTS_TO_JUDGE
     if enough and skill.coverage_95 < _NARROW:
         coverage = msgid("The 95% ranges of “{model}” were too narrow: they held {share} of outcomes.")
@@ -88,7 +95,7 @@ def _calibration(model: str, skill: Skill) -> str:
         coverage = msgid("The 95% ranges of “{model}” held {share} of outcomes.")
     bias = tr("It tended to forecast too high.") if skill.bias > 0 else tr("It tended to forecast too low.")
     held = tr(coverage, model=model_name(model), share=percent(skill.coverage_95))
-    return sentences(held, bias if enough and abs(skill.bias) > _NOTABLE_BIAS else "")
+    return [held, bias if enough and abs(skill.bias) > _NOTABLE_BIAS else ""]
 
 
 def _facts(model: str, skill: Skill, bounds: tuple[float, float] | None) -> list[Fact]:
@@ -96,13 +103,16 @@ def _facts(model: str, skill: Skill, bounds: tuple[float, float] | None) -> list
     if bounds:
         detail = tr("90% range {range}; below 1 is better", range=span(*map(two_decimals, bounds)))
     checked = tr("of {n} forecasts checked", n=count(skill.forecasts))
+    is_narrow = skill.forecasts >= _FORECASTS_TO_JUDGE and skill.coverage_95 < _NARROW
+    narrow = tr("The ranges were too narrow") if is_narrow else ""
     return [
         Fact(
-            tr("Log score ratio of {model}", model=model_name(model)),
+            tr("Error against no change"),
             two_decimals(skill.relative_log_wis),
-            detail,
+            "\n".join([tr("Log score ratio"), detail]),
+            tr("Could be due to chance") if model != BASELINE and _luck(bounds) else "",
         ),
-        Fact(tr("Outcomes in the 95% range"), percent(skill.coverage_95), checked),
+        Fact(tr("Outcomes in the 95% range"), percent(skill.coverage_95), checked, narrow),
         Fact(tr("Outcomes in the 50% range"), percent(skill.coverage_50), checked),
         Fact(
             tr("Mean absolute error"),

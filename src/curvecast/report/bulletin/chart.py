@@ -9,13 +9,15 @@ from curvecast.core.text.i18n import sentences, tr
 from curvecast.evaluation.scores import MEDIAN, interval
 from curvecast.report.alerts import period_word
 from curvecast.report.bulletin.findings import BulletinFindings, GridCell
-from curvecast.report.bulletin.words import cell_name, figure_of, forecast_of, outbreak_caveat
+from curvecast.report.bulletin.words import cell_name, figure_of, forecast_of
 from curvecast.report.drawing import style
 from curvecast.report.drawing.charts import band, figure, level, line, points, titled
+from curvecast.report.forecast.words import outbreak_caveat
 from curvecast.report.page import Chart
 from curvecast.report.wording import axis
 
-_PERIODS_SHOWN = 13
+#: With no more than these, a forecast of four periods has over a quarter of the width.
+_PERIODS_SHOWN = 12
 #: The forecast's range is cut off at this multiple of the highest line, which it would otherwise flatten.
 _HEADROOM = 1.6
 
@@ -61,7 +63,7 @@ def cell_chart(cell: GridCell, found: BulletinFindings, number: int) -> Chart:
         tr("The forecast for next {period} is {forecast}.", period=period, forecast=forecast_of(cell))
         if ahead
         else "",
-        outbreak_caveat([cell]),
+        outbreak_caveat([cell.ahead] if cell.ahead else []),
     )
     letters = re.findall(r"[^\W_]+", f"{cell.disease} {'' if cell.is_total else cell.region}")
     spec = figure(marks, y=axis(counts, found.unit), top=top, height=250)

@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-import numpy as np
-
 from curvecast.core.steps import Step
 from curvecast.evaluation.situation import Situation
 from curvecast.nowcasting.diseases import Disease
@@ -30,34 +28,9 @@ class GridCell:
     is_total: bool = False
 
     @property
-    def previous(self) -> float:
-        """The count of the period before the latest, or NaN."""
-        return float(self.now.counts.values[-2]) if len(self.now.counts) > 1 else np.nan
-
-    @property
-    def per_head(self) -> float:
-        """The latest count for each 100,000 people, or NaN."""
-        counts = self.now.counts
-        return (
-            PEOPLE * self.now.latest / counts.population
-            if counts.population and not counts.is_rate
-            else np.nan
-        )
-
-    @property
     def reached(self) -> float | None:
         """The highest threshold that the latest count has reached, if any."""
         return max((level for level in self.thresholds if self.now.latest >= level), default=None)
-
-    @property
-    def is_back_to_normal(self) -> bool:
-        return self.now.check is not None and self.now.check.back_to_normal
-
-    @property
-    def urgency(self) -> tuple[bool, float]:
-        """A key that sorts the most unusual first, and those that could not be checked last."""
-        check = self.now.check
-        return not self.now.is_alert, -check.exceedance if check else np.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +70,9 @@ class BulletinFindings:
     @cached_property
     def cells(self) -> list[GridCell]:
         """Every disease in every region, without totals, the most unusual first."""
-        return sorted((cell for each in self.diseases for cell in each.cells), key=lambda cell: cell.urgency)
+        return sorted(
+            (cell for each in self.diseases for cell in each.cells), key=lambda cell: cell.now.urgency
+        )
 
     @property
     def alerts(self) -> list[GridCell]:

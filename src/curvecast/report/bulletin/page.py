@@ -23,9 +23,9 @@ _NEXT = ("outlook", "forecast")
 
 
 def bulletin_page(found: BulletinFindings, notes: Sequence[Note]) -> Page:
-    """Return the page: one sentence, the alerts and the grid, and then a folded section for each disease."""
+    """Return the page: one sentence, the alerts, the grid, a chart and a folded section for each disease."""
     charts = _charts(found)
-    overview = [*words.three_sentences(found), *list(charts.values())[:1], *_wholes(found)]
+    overview = [*words.three_sentences(found), *_wholes(found)]
     first = next(iter(charts), None)
     details = [
         _disease(each, {c: chart for c, chart in charts.items() if c is not first}) for each in found.diseases
@@ -34,7 +34,12 @@ def bulletin_page(found: BulletinFindings, notes: Sequence[Note]) -> Page:
         words.title(found),
         words.subtitle(found),
         [words.headline(found)],
-        lead=[*_alerts(found, _ALERTS_SHOWN), grid(found), Section(tr("Now and next"), overview)],
+        lead=[
+            *_alerts(found, _ALERTS_SHOWN),
+            grid(found),
+            *list(charts.values())[:1],
+            Section(tr("Now and next"), overview),
+        ],
         sections=[Section(tr("Each disease"), details)],
         notes=notes,
         is_wide=True,
@@ -75,13 +80,13 @@ def _wholes(found: BulletinFindings) -> list[Block]:
 
 def _charts(found: BulletinFindings) -> dict[GridCell, Chart]:
     """Return charts of the first alerts, then of each disease as a whole or in its most unusual region."""
-    each = [one.whole or min(one.cells, key=lambda cell: cell.urgency) for one in found.diseases]
-    cells = dict.fromkeys([*found.alerts[:_ALERTS_CHARTED], *sorted(each, key=lambda cell: cell.urgency)])
+    each = [one.whole or min(one.cells, key=lambda cell: cell.now.urgency) for one in found.diseases]
+    cells = dict.fromkeys([*found.alerts[:_ALERTS_CHARTED], *sorted(each, key=lambda cell: cell.now.urgency)])
     return {cell: cell_chart(cell, found, number) for number, cell in enumerate(cells, 1)}
 
 
 def _disease(disease: DiseaseFindings, charts: dict[GridCell, Chart]) -> Section:
-    cells = sorted(disease.with_total, key=lambda cell: (not cell.is_total, cell.urgency))
+    cells = sorted(disease.with_total, key=lambda cell: (not cell.is_total, cell.now.urgency))
     name, alerts = measure_name(disease.name), sum(cell.now.is_alert for cell in disease.cells)
     now = figures_table(cells, ("region", "status", "latest", "expected", "limit", *_NOW[2:], "growth", "rt"))
     coming = figures_table(cells, ("region", "latest", "issued", *_NEXT, "threshold", "chance"))

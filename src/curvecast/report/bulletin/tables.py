@@ -5,16 +5,15 @@ from collections.abc import Callable, Mapping, Sequence
 from curvecast.core.text.formats import MISSING, number
 from curvecast.core.text.i18n import chance, join, sentences, span, tr
 from curvecast.evaluation.trends import TREND_PERIODS
-from curvecast.report.alerts import outlook_name, period_word, trend_name
+from curvecast.report.alerts import expected_text, outlook_name, period_word, trend_name
 from curvecast.report.bulletin.findings import BulletinFindings, GridCell
 from curvecast.report.bulletin.words import (
-    expected_of,
     figure_of,
     forecast_of,
     next_direction,
-    outbreak_caveat,
     region_label,
 )
+from curvecast.report.forecast.words import outbreak_caveat
 from curvecast.report.names import measure_name
 from curvecast.report.page import Table, Tone
 from curvecast.report.wording import amount, between, bracketed, two_decimals
@@ -31,7 +30,7 @@ def tone(cell: GridCell) -> Tone | None:
         return "alert"
     if cell.reached:
         return "threshold"
-    return "unchecked" if cell.now.unchecked else "normal" if cell.is_back_to_normal else None
+    return "unchecked" if cell.now.unchecked else "normal" if cell.now.is_back_to_normal else None
 
 
 def status_name(shade: Tone | None) -> str:
@@ -55,9 +54,7 @@ def alerts_table(found: BulletinFindings, most: int, caption: str) -> Table:
 def figures_table(cells: Sequence[GridCell], keys: Sequence[str]) -> Table:
     """Return a row for each cell, with the columns `keys` and a caption that explains them."""
     period = period_word(cells[0].now)
-    growth = tr(
-        "Growth is over the last {n} {period}s, with its 95% interval.", n=TREND_PERIODS, period=period
-    )
+    growth = tr("Growth is over the last {n} {period}s, with its 95% range.", n=TREND_PERIODS, period=period)
     differing = tr(
         "No direction is given where the forecast starts from another count, after a repair or a holiday."
     )
@@ -65,7 +62,7 @@ def figures_table(cells: Sequence[GridCell], keys: Sequence[str]) -> Table:
         tr("Each forecast has its 95% range in brackets.") if "forecast" in keys else "",
         growth if "growth" in keys else "",
         differing if any(cell.ahead and not next_direction(cell) for cell in cells) else "",
-        outbreak_caveat(cells) if "forecast" in keys else "",
+        outbreak_caveat(cell.ahead for cell in cells if cell.ahead) if "forecast" in keys else "",
         _estimates(cells),
     )
     return _table(cells, keys, caption)
@@ -97,11 +94,11 @@ def _columns(period: str) -> Mapping[str, tuple[str, Callable[[GridCell], str]]]
         "region": (tr("Region"), region_label),
         "status": (tr("Status"), lambda cell: status_name(tone(cell))),
         "latest": (tr("This {period}", period=period), _latest),
-        "expected": (tr("Expected"), expected_of),
+        "expected": (tr("Expected"), lambda cell: expected_text(cell.now)),
         "limit": (tr("Alert limit"), lambda c: figure_of(c, c.now.check.limit) if c.now.check else MISSING),
-        "previous": (tr("Last {period}", period=period), lambda cell: figure_of(cell, cell.previous)),
+        "previous": (tr("Last {period}", period=period), lambda cell: figure_of(cell, cell.now.previous)),
         "last_year": (tr("A year ago"), lambda cell: figure_of(cell, cell.now.last_year)),
-        "per_head": (tr("Per 100,000"), lambda cell: number(cell.per_head)),
+        "per_head": (tr("Per 100,000"), lambda cell: number(cell.now.per_head)),
         "trend": (tr("Trend now"), lambda cell: trend_name(cell.now)),
         "growth": (tr("Growth a {period}", period=period), _growth),
         "rt": ("Rt", _rt),
@@ -166,7 +163,7 @@ def grid(found: BulletinFindings, *, paper: tuple[int, int] | None = None) -> Ta
     left_out = ""
     if paper:
         most_diseases, most_regions = paper if regions_across else paper[::-1]
-        ranked = sorted(every, key=lambda cell: (not cell.is_total, cell.urgency))
+        ranked = sorted(every, key=lambda cell: (not cell.is_total, cell.now.urgency))
         kept = (
             list(dict.fromkeys(names[cell][0] for cell in [*found.cells, *ranked]))[:most_diseases],
             list(dict.fromkeys(names[cell][1] for cell in ranked))[:most_regions],

@@ -8,11 +8,11 @@ from epiweeks import Week
 
 from curvecast.core.regions import EVERYWHERE
 from curvecast.core.text.formats import MISSING, cases, number, with_unit
-from curvecast.core.text.i18n import chance, day, join, sentences, span, step_name, tr, trn
+from curvecast.core.text.i18n import chance, clauses, day, join, sentences, span, step_name, tr, trn
 from curvecast.core.text.messages import msgid
 from curvecast.evaluation.alerts import FALSE_ALERTS
 from curvecast.evaluation.trends import TrendName
-from curvecast.report.alerts import NO_EARLIER_YEAR, period_word, unchecked_reason
+from curvecast.report.alerts import NO_EARLIER_YEAR, expected_text, period_word, unchecked_reason
 from curvecast.report.bulletin.findings import BulletinFindings, GridCell
 from curvecast.report.forecast.amounts import change
 from curvecast.report.names import measure_name, place_name
@@ -22,8 +22,6 @@ from curvecast.report.wording import amount, between, bracketed, labelled
 _WEEK_SYSTEMS = {6: "iso", 5: "cdc"}
 #: A sentence names at most this many of any one kind.
 _MOST_NAMED = 4
-#: The forecast's direction is left unsaid if it starts from a count this far from the one that is shown.
-_SAME_START = 0.1
 _NOW: dict[TrendName, str] = {
     "rising": msgid("{names} rising"),
     "falling": msgid("{names} falling"),
@@ -80,14 +78,6 @@ def figure_of(cell: GridCell, value: float) -> str:
     return amount(cell.now.counts, value, exact=True) if math.isfinite(value) else MISSING
 
 
-def expected_of(cell: GridCell) -> str:
-    """Format the expected value: to a whole number from 10 up, and else to one decimal."""
-    value = cell.now.check.expected if cell.now.check else math.nan
-    if cell.now.counts.is_rate or math.isnan(value):
-        return number(value)
-    return figure_of(cell, round(value, 0 if value >= 10 else 1))
-
-
 def forecast_of(cell: GridCell) -> str:
     """Format the forecast for the next period, with its 95% range."""
     if cell.ahead is None:
@@ -98,23 +88,14 @@ def forecast_of(cell: GridCell) -> str:
 
 def next_direction(cell: GridCell) -> str | None:
     """Return the forecast's direction, unless a repair makes it start from another count than that shown."""
-    if cell.ahead and math.isclose(
-        cell.ahead.headline.recent, cell.now.latest, rel_tol=_SAME_START, abs_tol=1
-    ):
-        return cell.ahead.headline.direction
-    return None
-
-
-def outbreak_caveat(cells: Sequence[GridCell]) -> str:
-    """Return the warning that goes beside the forecast of any cell with an alert."""
-    is_needed = any(cell.ahead and cell.now.is_alert for cell in cells)
-    return tr("After an alert, the forecast is often too low if the outbreak goes on.") if is_needed else ""
+    is_comparable = cell.ahead and math.isfinite(cell.now.latest) and not cell.ahead.starts_elsewhere
+    return cell.ahead.headline.direction if cell.ahead and is_comparable else None
 
 
 def headline(found: BulletinFindings) -> str:
     """Return the one sentence that a bulletin opens with."""
     totals = [each.total for each in found.diseases if each.total and each.total.now.is_alert]
-    alerts = found.alerts or sorted(totals, key=lambda cell: cell.urgency)
+    alerts = found.alerts or sorted(totals, key=lambda cell: cell.now.urgency)
     if not found.checked:
         return unchecked_reason(found.cells[0].now)
     if not alerts:
@@ -127,7 +108,7 @@ def headline(found: BulletinFindings) -> str:
     values = {
         "name": cell_name(first, found),
         "seen": tr("an estimated {count}", count=seen) if first.now.is_estimate else seen,
-        "expected": expected_of(first),
+        "expected": expected_text(first.now),
     }
     if not found.alerts:
         return tr(
@@ -175,20 +156,20 @@ def three_sentences(found: BulletinFindings) -> list[str]:
     now = _grouped(
         found,
         {
-            text: [c for c in cells if c.now.trend.name == name and not c.is_back_to_normal]
+            text: [c for c in cells if c.now.trend.name == name and not c.now.is_back_to_normal]
             for name, text in _NOW.items()
         },
     )
     coming = _grouped(
         found, {text: [c for c in cells if next_direction(c) == name] for name, text in _NEXT.items()}
     )
-    back = [cell_name(cell, found) for cell in found.cells if cell.is_back_to_normal]
-    clauses = [*now, *([tr("{names} back to normal", names=_few(back, _MOST_NAMED))] if back else [])]
+    back = [cell_name(cell, found) for cell in found.cells if cell.now.is_back_to_normal]
+    observed = [*now, *([tr("{names} back to normal", names=_few(back, _MOST_NAMED))] if back else [])]
     period = period_word(cells[0].now)
     said = [
-        tr("Now, as observed: {clauses}.", clauses=_clauses(clauses)),
+        tr("Now, as observed: {clauses}.", clauses=clauses(observed)),
         _thresholds(found) or _last_year(found, cells),
-        tr("Next {period}, as forecast: {clauses}.", period=period, clauses=_clauses(coming))
+        tr("Next {period}, as forecast: {clauses}.", period=period, clauses=clauses(coming))
         if coming
         else "",
     ]
@@ -208,11 +189,6 @@ def _few(names: Sequence[str], most: int) -> str:
     if len(names) <= most + 1:
         return join(names)
     return tr("{names} and {n} others", names=join(names[:most]), n=len(names) - most)
-
-
-def _clauses(clauses: Sequence[str]) -> str:
-    first, *rest = clauses
-    return tr("{first}; {rest}", first=first, rest=_clauses(rest)) if rest else first
 
 
 def _last_year(found: BulletinFindings, cells: Sequence[GridCell]) -> str:

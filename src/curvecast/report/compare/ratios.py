@@ -47,4 +47,7 @@ def ratio_grid(courses: Sequence[RegionCourse]) -> Spec:
         },
         "tooltip": [{"field": "ratio", "type": "quantitative", "title": tr("Ratio")}],
     }
-    return styled({"data": {"values": cells}, "mark": "rect", "encoding": encoding}, height=28 * len(courses))
+    described = tr("Chart: each region's ratio to the week before, week by week. The table has the latest.")
+    return styled(
+        {"data": {"values": cells}, "mark": "rect", "encoding": encoding}, described, height=28 * len(courses)
+    )

@@ -15,12 +15,14 @@ from typing import Any
 from curvecast.core.text.i18n import tr
 from curvecast.core.text.messages import current_language
 from curvecast.report.drawing import style
+from curvecast.report.drawing.descriptions import describe_lines
 from curvecast.report.drawing.legend import legend_layer
 from curvecast.report.formats.text import width as text_width
 from curvecast.report.page import Spec
 
 Places = Iterable[date] | Iterable[float]
 
+_MOST_DOTS = 100
 _DATE_FORMATS = {"en": ("%-d %b", "%b %Y", "%Y"), "zh": ("%-m月%-d日", "%Y年%-m月", "%Y年")}
 #: A Vega expression that writes an axis's labels in the Chinese units of 10,000 and 100 million.
 _IN_WAN = (
@@ -68,6 +70,14 @@ def points(
     rows = _rows(x=x, y=y)
     size = 30 if len(rows) < 150 else 10
     return Mark(label, rows, {"type": "point", "filled": not hollow, "size": size, "opacity": 0.85}, color)
+
+
+def joined(label: str, x: Iterable[date], y: Iterable[float], *, color: str = style.INK) -> list[Mark]:
+    """Return observed values as a line that bridges any gaps, with dots if they are few."""
+    known = [(when, value) for when, value in zip(x, y, strict=True) if math.isfinite(value)]
+    dates, values = [when for when, _ in known], [value for _, value in known]
+    dots = [points("", dates, values, color=color)] if len(known) <= _MOST_DOTS else []
+    return [line(label, dates, values, color=color, width=1.6), *dots]
 
 
 def bars(label: str, x: Places, y: Iterable[float], *, color: str | None = None) -> Mark:
@@ -125,12 +135,22 @@ def figure(
     up = {"field": "y", "type": "quantitative", "title": y or None, "scale": scale, "axis": axis}
     layers = [layer for mark in marks for layer in _layers(mark, across, up)]
     keys = {mark.label: (mark.look, str(mark.color)) for mark in marks if mark.label}
-    return styled({"layer": [*layers, legend_layer(keys)]}, height=height)
+    described = describe_lines(x, y, [(mark.label, mark.rows) for mark in marks if _is_described(mark)])
+    return styled({"layer": [*layers, legend_layer(keys)]}, described, height=height)
 
 
-def styled(spec: Spec, *, height: int = 280) -> Spec:
-    """Give any single or layered Vega-Lite view the shared look, and a width that follows the page."""
+def _is_described(mark: Mark) -> bool:
+    """Return whether a chart's description covers `mark`. It leaves out shaded ranges and events."""
+    return "y" in mark.rows[0] and not ("y2" in mark.rows[0] and "opacity" in mark.look)
+
+
+def styled(spec: Spec, description: str, *, height: int = 280) -> Spec:
+    """Give any single or layered Vega-Lite view the shared look, and a width that follows the page.
+
+    The `description` is what a screen reader says in its place.
+    """
     return {
+        "description": description,
         "width": "container",
         "height": height,
         "autosize": {"type": "fit-x", "contains": "padding"},

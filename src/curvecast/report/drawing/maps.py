@@ -14,6 +14,7 @@ from curvecast.core.text.messages import current_language
 from curvecast.impact.maps import Map
 from curvecast.report.drawing import style
 from curvecast.report.drawing.charts import styled
+from curvecast.report.drawing.descriptions import describe_ranking
 from curvecast.report.page import Chart, Spec
 
 # Darker is always more, so the order survives colour blindness and printing in grey.
@@ -54,8 +55,17 @@ def map_chart(name: str, found: Map, values: Mapping[str, float], title: str) ->
             {"field": "value", "type": "nominal", "title": tr("Value")},
         ],
     }
-    spec = _tiles(rows, encoding) if found.form == "tiles" else _shapes(rows, encoding, found.form == "globe")
-    return Chart(name, spec, _caption(found))
+    described = _described(found, values, title)
+    if found.form == "tiles":
+        return Chart(name, styled(_tiles(rows, encoding), described, height=440), _caption(found))
+    view = _shapes(rows, encoding, found.form == "globe")
+    return Chart(name, styled(view, described, height=400), _caption(found))
+
+
+def _described(found: Map, values: Mapping[str, float], title: str) -> str:
+    return describe_ranking(
+        title, {shape.label: values.get(shape.region or "", math.nan) for shape in found.shapes}
+    )
 
 
 def _ranking(name: str, found: Map, values: Mapping[str, float], title: str) -> Chart:
@@ -76,7 +86,9 @@ def _ranking(name: str, found: Map, values: Mapping[str, float], title: str) -> 
         "a GeoJSON file of approved boundaries.",
         n=len(largest),
     )
-    return Chart(name, styled(view, height=22 * max(len(largest), 3)), caption)
+    return Chart(
+        name, styled(view, _described(found, values, title), height=22 * max(len(largest), 3)), caption
+    )
 
 
 def _breaks(values: Sequence[float]) -> list[float]:
@@ -115,13 +127,12 @@ def _shapes(rows: list[dict[str, Any]], encoding: Spec, globe: bool) -> Spec:
     points = [row for row in rows if row["geometry"]["type"] == "Point"]
     shown = [row for row in points if not globe or row["value"] != MISSING]
     projection = {"type": "equalEarth"} if globe else {"type": "identity", "reflectY": True}
-    view = {
+    return {
         "data": {"values": [*areas, *shown]},
         "projection": {**projection, "pointRadius": 3 if globe else 5},
         "mark": {"type": "geoshape", "stroke": style.GREY, "strokeWidth": 0.3},
         "encoding": encoding,
     }
-    return styled(view, height=400)
 
 
 def _tiles(rows: list[dict[str, Any]], encoding: Spec) -> Spec:
@@ -135,7 +146,7 @@ def _tiles(rows: list[dict[str, Any]], encoding: Spec) -> Spec:
     ]
     tile = {"type": "rect", "stroke": "white", "strokeWidth": 3, "cornerRadius": 5}
     layers = [{"mark": tile, "encoding": place | encoding}, *texts]
-    return styled({"data": {"values": cells}, "layer": layers}, height=440)
+    return {"data": {"values": cells}, "layer": layers}
 
 
 def _caption(found: Map) -> str:

@@ -16,7 +16,8 @@ _HEADROOM = 1.5
 
 
 def rt_chart(name: str, rt: Rt, holidays: Iterable[Holiday], steps: int, height: int = 280) -> Chart:
-    """Return a chart of the last `steps` of `rt`."""
+    """Return a chart of the last `steps` of `rt`, from its first estimate at the earliest."""
+    steps = min(steps, len(rt.dates) - int(np.isfinite(rt.median).argmax()))
     dates, median, low, high = rt.dates[-steps:], rt.median[-steps:], rt.low[-steps:], rt.high[-steps:]
     marks = [
         *holiday_marks(holidays, dates[0], dates[-1]),

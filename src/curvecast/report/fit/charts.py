@@ -1,5 +1,6 @@
 """The pictures of a fit."""
 
+from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
@@ -9,14 +10,14 @@ from curvecast.core.series import Series
 from curvecast.core.steps import DAYS
 from curvecast.core.text.i18n import tr
 from curvecast.inference.fit_json import RegionFit
-from curvecast.inference.fitted import Trace, Trajectory
+from curvecast.inference.fitted import Fitted, Trace, Trajectory
 from curvecast.report.drawing import style
 from curvecast.report.drawing.annotations import holiday_marks
 from curvecast.report.drawing.charts import Mark, band, bars, event, figure, level, line, points
-from curvecast.report.names import measure_name
+from curvecast.report.names import measure_name, place_name
 from curvecast.report.page import Chart
 
-_DAYS_SHOWN_AHEAD = 14
+_DAYS_SHOWN_AHEAD, _MOST_REGIONS = 14, 5
 #: A count is drawn twice where allowing for its reporting moved it by this share of the highest.
 _VISIBLE = 0.01
 
@@ -24,10 +25,10 @@ _VISIBLE = 0.01
 def fit_chart(name: str, trace: Trace, entry: RegionFit) -> Chart:
     """Return a chart of the model over the data.
 
-    The target's also has the counts as reported, and any later ones.
+    The target's also has the counts as reported, and the first of any later ones.
     """
     series = trace.series
-    later = _later(trace, entry)
+    later = _later(trace, entry)[: max(len(series) // 4, 7)]
     ahead = max(len(later), min(int(_DAYS_SHOWN_AHEAD // DAYS[series.step]), len(series) // 4))
     steps = min(len(series) + ahead, len(trace.best))
     top = 2.5 * float(np.nanmax([*series.values, *later, 1]))
@@ -38,6 +39,22 @@ def fit_chart(name: str, trace: Trace, entry: RegionFit) -> Chart:
     )
     caption = tr("The band is the uncertainty of the model's curve. Single counts scatter further.")
     return Chart(name, spec, caption)
+
+
+def regions_chart(name: str, fits: Sequence[Fitted]) -> Chart:
+    """Return a chart of the counts and the model in the largest regions."""
+    largest = sorted(fits, key=lambda each: -np.nansum(each.series.values))[:_MOST_REGIONS]
+    marks = []
+    for dash, (fitted, color) in enumerate(zip(largest, style.PALETTE, strict=False)):
+        series, (observed, best) = fitted.series, fitted.compared
+        marks += [
+            points("", series.dates, observed, color=color),
+            line(place_name(series.region), series.dates, best, color=color, dash=dash),
+        ]
+    first = largest[0]
+    total = tr("Total of {target}", target=measure_name(first.series.target))
+    caption = tr("Dots are the counts and lines the model, in the {n} largest regions.", n=len(largest))
+    return Chart(name, figure(marks, y=total if first.on_totals else _axis_title(first.series)), caption)
 
 
 def course_chart(name: str, trace: Trace, entry: RegionFit) -> Chart:
@@ -83,7 +100,7 @@ def change_chart(name: str, course: Trajectory, entry: RegionFit) -> Chart:
     dates = course.dates
     marks = [
         *holiday_marks(entry.holidays, dates[0], dates[-1]),
-        band(tr("90% interval"), dates, course.low, course.high, color=style.GREEN),
+        band(tr("90% range"), dates, course.low, course.high, color=style.GREEN),
         line(tr("Best fit"), dates, course.best, color=style.GREEN),
         *([level("", 1)] if course.name == "Rt" else []),
     ]
@@ -108,7 +125,7 @@ def _marks(trace: Trace, entry: RegionFit, steps: int) -> list[Mark]:
     dates = [series.date_at(index) for index in range(steps)]
     marks = [
         *holiday_marks(entry.holidays, series.start, series.end),
-        band(tr("90% interval"), dates, trace.low[:steps], trace.high[:steps], color=style.BLUE),
+        band(tr("90% range"), dates, trace.low[:steps], trace.high[:steps], color=style.BLUE),
         line(tr("Model"), dates, trace.best[:steps], color=style.BLUE),
         *_counts(trace, entry, steps),
     ]

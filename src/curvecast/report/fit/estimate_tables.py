@@ -47,7 +47,7 @@ def estimates_table(estimates: Sequence[Estimate]) -> Table:
         )
         for estimate in estimates
     ]
-    return Table((tr("Quantity"), tr("Estimate"), tr("90% interval"), tr("Determined by the data")), rows)
+    return Table((tr("Quantity"), tr("Estimate"), tr("90% range"), tr("Determined by the data")), rows)
 
 
 def landmarks_table(marks: Landmarks, series: Series) -> Table:
@@ -70,7 +70,7 @@ def landmarks_table(marks: Landmarks, series: Series) -> Table:
         "At the turning point the outbreak stops growing. It has settled after three days running with "
         "under one new case. The final size counts cases up to two years after the data."
     )
-    return Table((tr("Landmark"), tr("Median"), tr("90% interval")), rows, caption)
+    return Table((tr("Landmark"), tr("Median"), tr("90% range")), rows, caption)
 
 
 def goodness_table(fitted: Fitted) -> Table:
@@ -101,7 +101,7 @@ def courses_table(courses: Sequence[Trajectory]) -> Table:
         rows.append([day(dates[at])])
         for each in courses:
             rows[-1] += [number(each.best[at]), span(number(each.low[at]), number(each.high[at]))]
-    return Table([tr("Date"), *(head for each in courses for head in (each.name, tr("90% interval")))], rows)
+    return Table([tr("Date"), *(head for each in courses for head in (each.name, tr("90% range")))], rows)
 
 
 def errors_table(fitted: Fitted) -> Table:
@@ -138,5 +138,5 @@ def regions_table(fits: Sequence[Fitted]) -> Table:
             *((about(size.value), size_range(size)) if size else (MISSING, MISSING)),
         )
 
-    headers = (tr("Region"), "R²", tr("Peak"), tr("90% interval"), tr("Final size"), tr("90% interval"))
+    headers = (tr("Region"), "R²", tr("Peak"), tr("90% range"), tr("Final size"), tr("90% range"))
     return Table(headers, [row(fitted) for fitted in fits])

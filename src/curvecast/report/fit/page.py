@@ -7,16 +7,18 @@ from datetime import date
 from curvecast.core.notes import Note
 from curvecast.core.regions import EVERYWHERE
 from curvecast.core.text.formats import number, percent
-from curvecast.core.text.i18n import about, day, join, tr, trn
+from curvecast.core.text.i18n import about, day, join, join_few, sentences, tr, trn
 from curvecast.inference.fit_json import RegionFit
 from curvecast.inference.fitted import Fitted
 from curvecast.inference.information import LikelihoodScore
+from curvecast.inference.landmarks import When
 from curvecast.models.model import system_of
 from curvecast.report.fit import charts, estimate_tables
 from curvecast.report.fit.windows import windows_section
 from curvecast.report.names import measure_name, model_name, place_name
+from curvecast.report.notes import warning_beside
 from curvecast.report.page import Block, Bullets, Chart, Fact, Page, Section
-from curvecast.report.wording import bracketed, rate_caveat
+from curvecast.report.wording import bracketed, estimate_label, estimate_range, rate_caveat
 
 _MOST_CHARTED = 24
 
@@ -27,7 +29,9 @@ def fit_page(name: str, entries: Sequence[RegionFit], notes: Sequence[Note]) -> 
     first = fits[0]
     series = first.series
     title = tr(
-        "{model} fitted to {target}", model=model_name(first.model), target=measure_name(series.target)
+        "The {model} model, fitted to {target}",
+        model=model_name(first.model),
+        target=measure_name(series.target),
     )
     place = name if len(fits) > 1 or series.region == EVERYWHERE else join([name, place_name(series.region)])
     subtitle = tr("{place}, {first} to {last}", place=place, first=day(series.start), last=day(series.end))
@@ -43,16 +47,35 @@ def fit_page(name: str, entries: Sequence[RegionFit], notes: Sequence[Note]) -> 
             lead,
             _sections(entries[0], ""),
             notes,
+            details=_details(first),
         )
     sections = [_region(entry, position) for position, entry in enumerate(entries, 1)]
-    answer = tr("Each region was fitted on its own. Open one for its estimates and how far to trust them.")
-    lead = [estimate_tables.regions_table(fits), *_listings(first, leading=True), *_assumptions(fits)]
-    return Page(title, subtitle, [*caveat, answer], lead=lead, sections=sections, notes=notes)
+    lead = [charts.regions_chart("regions", fits), estimate_tables.regions_table(fits)]
+    lead += [*_listings(first, leading=True), *_assumptions(fits)]
+    return Page(title, subtitle, [*caveat, *_regions_answer(fits)], lead=lead, sections=sections, notes=notes)
+
+
+def _regions_answer(fits: Sequence[Fitted]) -> list[str]:
+    peaks = [each.landmarks.peak.value for each in fits if each.landmarks]
+    ends = [each.series.end for each in fits if each.landmarks]
+    peaked = tr(
+        "In the model, the counts have passed their peak in {n} of {total} regions.",
+        n=sum((peak or date.max) <= end for peak, end in zip(peaks, ends, strict=True)),
+        total=len(fits),
+    )
+    poor = [place_name(each.series.region) for each in fits if warning_beside(each.notes, "poor-fit")]
+    return [
+        peaked if peaks else "",
+        tr("The model fits poorly in {names}, so do not rely on it there.", names=join_few(poor))
+        if poor
+        else "",
+        tr("Each region was fitted on its own, and has its estimates and their limits below."),
+    ]
 
 
 def _region(entry: RegionFit, position: int) -> Section:
     fitted = entry.fitted
-    blocks: list[Block] = [*_answer(entry)]
+    blocks: list[Block] = [sentences(*_answer(entry))]
     if position <= _MOST_CHARTED:
         suffix = f"-{position}"
         blocks += [*_lead(entry, suffix), *windows_section(entry, suffix), *_sections(entry, suffix)]
@@ -66,23 +89,23 @@ def _region(entry: RegionFit, position: int) -> Section:
 def _answer(entry: RegionFit) -> list[str]:
     fitted = entry.fitted
     codes = {note.code for note in fitted.notes}
-    said = [*_outcome(fitted), *map(str, fitted.findings)]
-    if "poor-fit" in codes:
-        said.insert(0, tr("The model does not follow these data well, so do not rely on the figures below."))
-    if "before-peak" in codes:
-        said.append(
-            tr("That is no forecast: it assumes that nobody reacts, and most outbreaks slow far sooner.")
-        )
-    if "no-population" in codes:
-        said.append(
-            tr(
-                "No population was given, so one was fitted. Anything beyond the data rests on it, "
-                "and is less sure than its range suggests."
-            )
-        )
     error = number(fitted.goodness.mean_absolute_error, 2)
-    said.append(tr("The fitted values are on average {error} away from the counts.", error=error))
-    return [*said, *_undetermined(entry)]
+    said = [
+        tr("The model does not follow these data well, so do not rely on the figures below.")
+        if "poor-fit" in codes
+        else "",
+        tr("The wave has not turned yet, so the model's peak is no forecast: most outbreaks slow far sooner.")
+        if "before-peak" in codes
+        else "",
+        *_outcome(fitted),
+        *map(str, fitted.findings),
+        tr("No population was given, so anything beyond the data is less sure than its range suggests.")
+        if "no-population" in codes
+        else "",
+        tr("The fitted values are on average {error} away from the counts.", error=error),
+        *_undetermined(entry),
+    ]
+    return list(filter(None, said))
 
 
 def _undetermined(entry: RegionFit) -> list[str]:
@@ -105,7 +128,7 @@ def _outcome(fitted: Fitted) -> list[str]:
     if peak.value is None:
         return [tr("In the model the counts do not peak within two years.")]
     fields = {
-        "date": bracketed(day(peak.value), estimate_tables.date_range(peak)),
+        "date": day(peak.value),
         "height": bracketed(form(height.value), estimate_tables.size_range(height, form)),
     }
     said = [
@@ -127,22 +150,46 @@ def _outcome(fitted: Fitted) -> list[str]:
 
 
 def _facts(fitted: Fitted) -> list[Fact]:
-    facts = []
+    """Return the reproduction number, the peak, the final size and how closely the model fits."""
+    doubt = warning_beside(fitted.notes, "poor-fit", "not-converged")
+    facts = [
+        Fact(estimate_label(each), number(each.value), _range(estimate_range(each)), doubt)
+        for each in fitted.derived
+        if each.name == "R0"
+    ]
     if marks := fitted.landmarks:
-        for label, when in (
-            (tr("Turning point"), marks.turning_point),
-            (tr("Settling day"), marks.settling_day),
-        ):
-            if when:
-                value, dates = estimate_tables.date_or_later(when.value), estimate_tables.date_range(when)
-                facts.append(Fact(label, value, "" if dates == value else dates))
+        doubt = doubt or warning_beside(fitted.notes, "before-peak")
+        facts.append(replace(_date_fact(tr("Peak"), marks.peak), warning=doubt))
+        if size := marks.final_size:
+            doubt = doubt or warning_beside(fitted.notes, "no-population")
+            facts.append(
+                Fact(tr("Final size"), about(size.value), _range(estimate_tables.size_range(size)), doubt)
+            )
     fit = fitted.goodness
-    return [
-        *facts,
-        Fact("R²", number(fit.r_squared), trn("{n} point", "{n} points", fit.points)),
+    return [*facts, Fact("R²", number(fit.r_squared), trn("{n} point", "{n} points", fit.points))]
+
+
+def _details(fitted: Fitted) -> list[str]:
+    """Return the further landmarks, and the measures by which fits are compared."""
+    marks, fit = fitted.landmarks, fitted.goodness
+    dates = (
+        {tr("Turning point"): marks.turning_point, tr("Settling day"): marks.settling_day} if marks else {}
+    )
+    facts = [
+        *(_date_fact(label, when) for label, when in dates.items() if when),
         Fact("RMSE", number(fit.rmse), tr("relative error {share}", share=percent(fit.mean_relative_error))),
         *([_score(fitted.score)] if fitted.score else []),
     ]
+    return list(map(str, facts))
+
+
+def _date_fact(label: str, when: When) -> Fact:
+    value, dates = estimate_tables.date_or_later(when.value), estimate_tables.date_range(when)
+    return Fact(label, value, "" if dates == value else _range(dates))
+
+
+def _range(ends: str) -> str:
+    return tr("90% range {range}", range=ends)
 
 
 def _score(score: LikelihoodScore) -> Fact:
@@ -200,11 +247,11 @@ def _assumed(fitted: Fitted) -> list[str]:
     if said and any(each.name == "R0" for each in fitted.derived):
         said.append(
             tr(
-                "R0 and Rt rest on these values. Their intervals allow for the uncertainty in {names} only.",
+                "R0 and Rt rest on these values. Their ranges allow for the uncertainty in {names} only.",
                 names=join(fitted.uncertain),
             )
             if fitted.uncertain
-            else tr("R0 and Rt rest on these values, which their intervals take as exact.")
+            else tr("R0 and Rt rest on these values, which their ranges take as exact.")
         )
     return said
 

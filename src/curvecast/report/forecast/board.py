@@ -1,26 +1,29 @@
-"""Many regions side by side: who is rising, a table that sorts, and a map."""
+"""Many regions side by side: what is observed and forecast in each, as a table that sorts and a map."""
 
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Literal
 
 import numpy as np
 
 from curvecast.core.text.formats import MISSING, number
 from curvecast.core.text.i18n import chance, sentences, tr
-from curvecast.core.text.messages import msgid
 from curvecast.impact.maps import Map
+from curvecast.report.alerts import alert_name, outlook_name, period_word, trend_name
 from curvecast.report.drawing.maps import map_chart
 from curvecast.report.forecast import words
 from curvecast.report.forecast.amounts import change, period_name, region_name, some_of
+from curvecast.report.forecast.cautions import forecast_warning
 from curvecast.report.forecast.findings import RegionFindings
-from curvecast.report.forecast.seasons import flagged_words
-from curvecast.report.page import Chart, Spark, Table
-from curvecast.report.wording import amount, between, bracketed, direction_name, two_decimals
+from curvecast.report.page import Chart, Spark, Table, Tone
+from curvecast.report.wording import amount, between, bracketed, two_decimals
 
-_PEOPLE = 100_000
+#: A sparkline shows this many past periods.
+_SPARK_PERIODS = 12
+_DAGGER = "†"
 
 
 @dataclass(frozen=True)
@@ -28,20 +31,19 @@ class BoardColumn:
     """A column of the table of regions.
 
     A region's `value` sorts the column, and is what a workbook holds unless the `form` is "text".
+    `in_workbook` is the header there, where released workbooks have another.
     """
 
     header: str
     value: Callable[[RegionFindings], float]
     text: Callable[[RegionFindings], str]
     form: Literal["text", "number", "share", "chance", "range"] = "number"
+    in_workbook: str = ""
 
 
 def by_urgency(regions: Sequence[RegionFindings]) -> list[RegionFindings]:
-    """Return the regions above their season first, then those rising, then the rest; each largest first."""
-    return sorted(
-        regions,
-        key=lambda each: (not each.is_above_season, each.headline.direction != "rising", -next_median(each)),
-    )
+    """Return the regions with the most unusual latest count first, and those not checked last, by size."""
+    return sorted(regions, key=lambda each: (each.now.urgency, -next_median(each)))
 
 
 def next_median(found: RegionFindings) -> float:
@@ -49,39 +51,60 @@ def next_median(found: RegionFindings) -> float:
     return found.headline.periods[0].value.median
 
 
-def board_words(regions: Sequence[RegionFindings]) -> list[str]:
-    """Return the sentences on which regions are rising, unusually high or near a threshold."""
-    directions = Counter(each.headline.direction for each in regions)
-    template = msgid("Counts are expected to rise in {rising} of {total} regions, and to fall in {falling}.")
-    if regions[0].forecast.history.is_rate:
-        template = msgid(
-            "The rate is expected to rise in {rising} of {total} regions, and to fall in {falling}."
-        )
-    said = tr(template, rising=directions["rising"], falling=directions["falling"], total=len(regions))
-    rising = [each for each in regions if each.headline.direction == "rising"]
-    rising.sort(key=lambda each: -np.nan_to_num(next_median(each) - each.headline.recent))
-    if rising:
-        names = some_of([region_name(each) for each in rising])
-        said = sentences(said, tr("Rising, largest increase first: {names}.", names=names))
-    reaching = [_reaching(regions, place) for place in _threshold_places(regions)]
-    return [said, *flagged_words(by_urgency(regions)), *reaching]
+def outlooks_words(regions: Sequence[RegionFindings]) -> str:
+    """Return one sentence on the directions of the regions' forecasts."""
+    directions = Counter(each.headline.direction for each in regions if not each.starts_elsewhere)
+    said = tr(
+        "likely higher in {rising} of {total} regions and likely lower in {falling}",
+        rising=directions["rising"],
+        falling=directions["falling"],
+        total=len(regions),
+    )
+    return tr("Next {period}, as forecast: {clauses}.", period=period_word(regions[0].now), clauses=said)
+
+
+def thresholds_words(regions: Sequence[RegionFindings]) -> list[str]:
+    """Return a sentence for each threshold, on the regions that are most likely to reach it."""
+    return [_reaching(regions, place) for place in _threshold_places(regions)]
 
 
 def board_table(regions: Sequence[RegionFindings]) -> Table:
     ranked, columns = by_urgency(regions), board_columns(regions)
-    caption = sentences(
-        tr("Past error is relative to a forecast of no change: below 1 is better than that."),
-        tr("The latest figures allow for repairs and late reports.")
-        if any(each.is_latest_repaired for each in regions)
-        else "",
-    )
     return Table(
         [tr("Region"), *(column.header for column in columns)],
         [[region_name(each), *(column.text(each) for column in columns)] for each in ranked],
-        caption,
-        text_columns=1 + sum(column.form == "text" for column in columns),
+        _caption(ranked),
+        text_columns=1 + len(list(takewhile(lambda column: column.form == "text", columns))),
         order=[[math.nan, *(column.value(each) for column in columns)] for each in ranked],
         sparks=[_spark(each) for each in ranked],
+        tones=[[None, *(_tone(each, column) for column in columns)] for each in ranked],
+    )
+
+
+def _tone(found: RegionFindings, column: BoardColumn) -> Tone | None:
+    if found.now.is_alert and column.value in (_exceedance, _latest):
+        return "alert"
+    return "normal" if found.now.is_back_to_normal and column.value is _growth else None
+
+
+def _caption(ranked: Sequence[RegionFindings]) -> str:
+    """Return the key to the table's signs."""
+    warned: dict[str, list[str]] = {}
+    for each in ranked:
+        if warning := forecast_warning(each):
+            warned.setdefault(warning, []).append(region_name(each))
+    return sentences(
+        *(
+            tr("{label}: {value}.", label=f"{_DAGGER} {why}", value=some_of(names))
+            for why, names in warned.items()
+        ),
+        tr("* includes an estimate of the reports still to come.")
+        if any(each.now.is_estimate for each in ranked)
+        else "",
+        tr("No direction is given where the forecast starts from another count, after a repair or a holiday.")
+        if any(each.starts_elsewhere for each in ranked)
+        else "",
+        tr("Past error is relative to a forecast of no change: below 1 is better than that."),
     )
 
 
@@ -96,31 +119,35 @@ def board_columns(regions: Sequence[RegionFindings]) -> list[BoardColumn]:
     ahead = period_name(first, first.headline.periods[0])
     dates = BoardColumn(tr("Period"), lambda each: each.forecast.origin.toordinal(), _period, "text")
     columns = [
-        BoardColumn(
-            tr("Direction"),
-            _net_probability_of_rise,
-            lambda each: direction_name(each.headline.direction),
-            "text",
-        ),
-        BoardColumn(tr("Alert"), _season_rank, _flag, "text"),
+        BoardColumn(tr("Alert"), _exceedance, lambda each: alert_name(each.now), "text"),
+        BoardColumn(tr("Trend now"), _growth, lambda each: trend_name(each.now), "text"),
         *([] if same_origin else [dates]),
         BoardColumn(
             _latest_name(first),
             _latest,
-            lambda each: amount(each.forecast.history, _latest(each), exact=True),
+            lambda each: amount(each.now.counts, each.now.latest, exact=True) + "*" * each.now.is_estimate,
         ),
         BoardColumn(
             tr("On the week before") if weekly else tr("On the period before"),
             _change,
-            lambda each: change(each.recent[-1], each.recent[-2]),
+            lambda each: change(each.now.latest, each.now.previous),
             "share",
         ),
         BoardColumn(tr("Per 100,000"), _per_head, lambda each: number(_per_head(each))),
         BoardColumn("Rt", _rt, lambda each: two_decimals(_rt(each))),
         BoardColumn(
+            tr("Next {period}", period=period_word(first.now)),
+            _net_probability_of_rise,
+            lambda each: MISSING if each.starts_elsewhere else outlook_name(each.headline.direction),
+            "text",
+            in_workbook=tr("Direction"),
+        ),
+        BoardColumn(
             tr("Forecast, {when}", when=ahead) if same_origin else tr("Forecast"),
             next_median,
-            lambda each: amount(each.forecast.history, next_median(each)),
+            lambda each: (
+                amount(each.forecast.history, next_median(each)) + _DAGGER * bool(forecast_warning(each))
+            ),
         ),
         BoardColumn(
             tr("95% range"),
@@ -187,17 +214,19 @@ def _period(found: RegionFindings) -> str:
 
 
 def _latest(found: RegionFindings) -> float:
-    return float(found.recent[-1])
+    return found.now.latest
 
 
 def _change(found: RegionFindings) -> float:
-    return float(found.recent[-1] / found.recent[-2] - 1) if found.recent[-2] > 0 else math.nan
+    return found.now.latest / found.now.previous - 1 if found.now.previous > 0 else math.nan
 
 
 def _per_head(found: RegionFindings) -> float:
-    history = found.forecast.history
-    people = None if history.is_rate else history.population
-    return _PEOPLE * _latest(found) / people if people else math.nan
+    return found.now.per_head
+
+
+def _growth(found: RegionFindings) -> float:
+    return float(np.nan_to_num(found.now.trend.growth))
 
 
 def _net_probability_of_rise(found: RegionFindings) -> float:
@@ -212,19 +241,11 @@ def _past_error(found: RegionFindings) -> float:
     return found.record.skill.relative_log_wis if found.record.skill else math.nan
 
 
-def _season_rank(found: RegionFindings) -> float:
-    """Return a number to sort by: from 1 to 2 for a region above its seasonal limit, and else under 1."""
-    if found.season is None:
-        return math.nan
-    return found.season.above + found.season.observed / (found.season.observed + found.season.limit or 1)
-
-
-def _flag(found: RegionFindings) -> str:
-    return MISSING if found.season is None else tr("▲ High") if found.season.above else tr("No alert")
+def _exceedance(found: RegionFindings) -> float:
+    return found.now.check.exceedance if found.now.check else math.nan
 
 
 def _spark(found: RegionFindings) -> Spark:
     whole = found.forecast.horizon // 7 if found.forecast.step == "day" else found.forecast.horizon
-    return Spark(
-        found.recent.tolist(), [each.value.median for each in found.headline.periods[: min(whole, 6)]]
-    )
+    past = np.append(np.full(_SPARK_PERIODS, np.nan), found.now.counts.values)[-_SPARK_PERIODS:]
+    return Spark(past.tolist(), [each.value.median for each in found.headline.periods[: min(whole, 6)]])

@@ -1,7 +1,7 @@
 """The charts of a forecast."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from itertools import cycle
 
 import numpy as np
@@ -14,16 +14,19 @@ from curvecast.evaluation.headline import as_reported, past_at_step
 from curvecast.evaluation.scores import MEDIAN, interval
 from curvecast.nowcasting.rt import Rt
 from curvecast.report.drawing import style
-from curvecast.report.drawing.charts import Mark, band, bars, figure, level, line, points
+from curvecast.report.drawing.charts import Mark, band, bars, figure, joined, level, line, points
 from curvecast.report.drawing.rt_chart import rt_chart
 from curvecast.report.forecast.findings import RegionFindings
 from curvecast.report.forecast.late_reports import present_marks
-from curvecast.report.forecast.words import is_repaired, threshold_level
+from curvecast.report.forecast.words import threshold_level
 from curvecast.report.names import measure_name
 from curvecast.report.page import Chart
 from curvecast.report.wording import axis
 
-_LEAST_HISTORY = 70
+_LEAST_HISTORY, _MOST_HISTORY = 70, 730
+#: The main chart has this many past steps for each one forecast, which leaves the forecast over a quarter of
+#: it.
+_HISTORY_PER_STEP = 2.8
 #: The picture stops at this multiple of the highest count or 50% range, so a long tail cannot flatten it.
 _HEADROOM = 1.8
 #: A threshold is drawn up to this multiple of the picture's own height.
@@ -32,14 +35,21 @@ _FARTHEST_LINE = 4
 
 def fan_chart(found: RegionFindings, name: str) -> Chart:
     forecast = found.forecast
-    past = _shown(as_reported(forecast), forecast)
+    past = as_reported(forecast).tail(int(_HISTORY_PER_STEP * forecast.horizon) + 1)
+    start = (past if found.may_be_complete else past_at_step(forecast)).values[-1]
     marks = [
         *present_marks(forecast, past),
-        *_fan(forecast, forecast.quantiles),
-        *_earlier(found),
-        points(_label(forecast), past.dates, past.values, color=style.INK),
+        *_fan(forecast, forecast.quantiles, start),
+        *_earlier(found, past.start),
+        *joined(_label(forecast), past.dates, past.values),
     ]
-    caption = tr("The line is the median forecast; outcomes should fall in the pale band 19 times in 20.")
+    caption = tr(
+        "The blue line is the median forecast; outcomes should fall in the pale band 19 times in 20."
+    )
+    if found.now.is_alert and found.now.check and past.step == found.now.counts.step:
+        marks.append(
+            points(tr("Alert limit"), [past.end], [found.now.check.limit], color=style.ORANGE, hollow=True)
+        )
     if np.isfinite(found.later).any():
         marks.append(
             points(tr("Reported later"), forecast.dates, found.later, color=style.VERMILION, hollow=True)
@@ -64,12 +74,22 @@ def fan_chart(found: RegionFindings, name: str) -> Chart:
     return Chart(name, spec, caption)
 
 
+def history_chart(found: RegionFindings) -> list[Chart]:
+    """Return a chart of a longer history than the main chart has room for, if there is one."""
+    forecast = found.forecast
+    past = as_reported(forecast).tail(_MOST_HISTORY)
+    if len(past) <= (_HISTORY_PER_STEP + 1) * forecast.horizon:
+        return []
+    marks = joined(_label(forecast), past.dates, past.values)
+    return [Chart("history", figure(marks, y=axis(past, found.unit), height=200))]
+
+
 def totals_chart(found: RegionFindings, name: str) -> Chart:
     forecast = found.forecast
     past = _shown(forecast.history, forecast)
     added = replace(forecast, paths=forecast.paths.cumsum(axis=1))
     marks = [
-        *_fan(forecast, past.totals[-1] + added.quantiles),
+        *_fan(forecast, past.totals[-1] + added.quantiles, past.totals[-1]),
         line(_label(forecast), past.dates, past.totals, color=style.INK),
     ]
     spec = figure(
@@ -110,21 +130,23 @@ def recent_rt_chart(found: RegionFindings, rt: Rt) -> Chart:
 
 
 def _label(forecast: Forecast) -> str:
-    return tr("Reported, repaired") if is_repaired(forecast) else tr("Reported")
+    is_repaired = any(note.kind == "repair" for note in forecast.history.notes)
+    return tr("Reported, repaired") if is_repaired else tr("Reported")
 
 
 def _shown(past: Series, forecast: Forecast) -> Series:
     return past.tail(max(_LEAST_HISTORY, 2 * forecast.horizon))
 
 
-def _earlier(found: RegionFindings) -> list[Mark]:
+def _earlier(found: RegionFindings, since: date) -> list[Mark]:
     """Return marks for the forecast issued before.
 
     Among daily counts, its weekly totals are drawn as daily means.
     """
     if found.previous is None:
         return []
-    periods, daily = found.previous.periods, found.forecast.step == "day"
+    periods = [each for each in found.previous.periods if each.last >= since]
+    daily = found.forecast.step == "day"
     history = found.forecast.history
     lengths = [(each.last - each.first).days + 1 if daily and not history.is_stock else 1 for each in periods]
     dates = [each.last - timedelta(days // 2) for each, days in zip(periods, lengths, strict=True)]
@@ -136,9 +158,15 @@ def _earlier(found: RegionFindings) -> list[Mark]:
     ]
 
 
-def _fan(forecast: Forecast, quantiles: Floats) -> list[Mark]:
-    dates = forecast.dates
-    middle = line if forecast.horizon > 1 else points
+def _fan(forecast: Forecast, quantiles: Floats, start: float) -> list[Mark]:
+    """Return the median and the ranges, which open from `start` on the last date if that is known."""
+    dates = list(forecast.dates)
+    if np.isfinite(start):
+        dates, quantiles = (
+            [forecast.origin, *dates],
+            np.vstack([np.full(quantiles.shape[1], start), quantiles]),
+        )
+    middle = line if len(dates) > 1 else points
     return [
         band(tr("95% range"), dates, *interval(quantiles, 95), color=style.BLUE, opacity=0.16),
         band(tr("50% range"), dates, *interval(quantiles, 50), color=style.BLUE, opacity=0.32),

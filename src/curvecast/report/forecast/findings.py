@@ -1,21 +1,22 @@
 """Everything that a forecast's report says, before it is put into words."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
-
-import numpy as np
 
 from curvecast.core.arrays import Floats
 from curvecast.core.forecast import Failure, Forecast
 from curvecast.evaluation.both_answers import BothAnswers
 from curvecast.evaluation.headline import Headline
 from curvecast.evaluation.issued import ForecastReview
-from curvecast.evaluation.situation import AlertCheck, Situation
+from curvecast.evaluation.situation import Situation
 from curvecast.evaluation.thresholds import ThresholdProbability
 from curvecast.evaluation.track_record import TrackRecord
 from curvecast.impact.maps import Map
 from curvecast.nowcasting.rt import Rt
+
+#: A forecast starts from the latest count if the two are within this share of each other.
+_SAME_START = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,25 +43,20 @@ class RegionFindings:
     both: BothAnswers | None = None
 
     @property
-    def season(self) -> AlertCheck | None:
-        return self.now.check
+    def may_be_complete(self) -> bool:
+        """Whether the newest counts were completed by a nowcast, but may be complete as they stand."""
+        return self.forecast.allowance is not None and self.forecast.allowance.present.may_be_complete
 
     @property
-    def is_above_season(self) -> bool:
-        return self.now.is_alert
-
-    @property
-    def is_latest_repaired(self) -> bool:
-        """Whether the latest period differs from what the file gives for it."""
-        reported = self.record.happened.values[-1:]
-        return bool(np.isfinite(self.recent[-1])) and not np.isclose(reported, self.recent[-1], atol=0).any()
-
-    @cached_property
-    def recent(self) -> Floats:
-        """The last twelve weeks, or longer steps, with NaN before the first."""
-        history = self.forecast.history
-        values = history.tail(84).weekly().values if history.step == "day" else history.values
-        return np.append(np.full(12, np.nan), values[-12:])[-12:]
+    def starts_elsewhere(self) -> bool:
+        """Whether the direction is judged from another count than the latest, as it is after a repair."""
+        start, latest = self.headline.recent, self.now.latest
+        is_part_week = self.forecast.step == "day" and self.forecast.horizon < 7
+        if is_part_week or self.may_be_complete or math.isnan(start + latest):
+            return False
+        return not math.isclose(
+            start, latest, rel_tol=_SAME_START, abs_tol=0 if self.now.counts.is_rate else 1
+        )
 
 
 @dataclass(frozen=True, eq=False)

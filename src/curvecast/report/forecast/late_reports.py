@@ -4,7 +4,7 @@ from curvecast.core.forecast import Forecast
 from curvecast.core.reporting import EVEN
 from curvecast.core.series import Series
 from curvecast.core.text.formats import percent
-from curvecast.core.text.i18n import sentences, tr
+from curvecast.core.text.i18n import tr
 from curvecast.core.text.messages import msgid
 from curvecast.evaluation.both_answers import DirectionAnswer
 from curvecast.report.drawing.annotations import holiday_marks, nowcast_marks
@@ -13,44 +13,55 @@ from curvecast.report.forecast.amounts import period_name, quantity
 from curvecast.report.forecast.findings import RegionFindings
 from curvecast.report.wording import between
 
-_DIRECTIONS = {"rising": msgid("a rise"), "falling": msgid("a fall"), "unclear": msgid("no clear direction")}
-#: The notes that belong to the answer, because its figures cannot be understood without them.
+_DIRECTIONS = {
+    "rising": msgid("likely higher"),
+    "falling": msgid("likely lower"),
+    "unclear": msgid("no clear change"),
+}
+#: The notes that are repeated among the details, because the figures cannot be understood without them.
 _OPENING_NOTES = ("late-reports", "few-reports", "holiday-dip", "catch-up")
 
 
-def with_late_reports(found: RegionFindings, headline: str, counts: str) -> list[str]:
-    """Return the answer's first lines: the `headline`, the `counts` and any notes on late reports.
+def undecided_words(found: RegionFindings) -> list[str]:
+    """Return both answers, if the direction depends on whether the newest counts are complete."""
+    both = found.both
+    if both is None or both.as_reported is None or not both.undecided:
+        return []
+    return [
+        tr("The direction cannot be told yet: it depends on whether the newest counts are complete."),
+        tr("If they are incomplete: {answer}.", answer=_answer_words(found, both.if_incomplete)),
+        tr("If they are complete: {answer}.", answer=_answer_words(found, both.as_reported)),
+    ]
 
-    Where the direction depends on whether the newest counts are complete, both answers are given.
-    """
+
+def late_report_words(found: RegionFindings) -> list[str]:
+    """Return the notes on late reports and holidays, and what the other reading of the counts would give."""
     both = found.both
     told = [
         str(note.text) for note in found.forecast.notes if note.code in _OPENING_NOTES and not found.parts
     ]
     if both is None or both.as_reported is None or both.as_reported.direction == both.if_incomplete.direction:
-        return [headline, counts, *told]
+        return told
     if not both.undecided:
-        other = tr(
-            "Taken as they stand, the counts would suggest {answer}.",
-            answer=_answer_words(found, both.as_reported),
-        )
-        return [headline, counts, *told, other]
+        return [
+            *told,
+            tr(
+                "If the counts are taken as they stand: {answer}.",
+                answer=_answer_words(found, both.as_reported),
+            ),
+        ]
     chance = found.forecast.allowance.present.chance_incomplete if found.forecast.allowance else EVEN
     weighed = tr(
-        "The other figures here cover both cases, and give the first a chance of {chance}.",
+        "The forecast covers both cases, and gives a chance of {chance} that the newest counts are "
+        "incomplete.",
         chance=percent(round(chance, 1)),
     )
-    return [
-        tr("The direction cannot be told yet: it depends on whether the newest counts are complete."),
-        tr("If they are incomplete, expect {answer}.", answer=_answer_words(found, both.if_incomplete)),
-        tr("If they are complete, expect {answer}.", answer=_answer_words(found, both.as_reported)),
-        sentences(weighed, *told),
-    ]
+    return [weighed, *told]
 
 
 def _answer_words(found: RegionFindings, answer: DirectionAnswer) -> str:
     return tr(
-        "{way}: about {median} for {when} (95% range {range})",
+        "{way}, at about {median} for {when} (95% range {range})",
         way=tr(_DIRECTIONS[answer.direction]),
         median=quantity(found, answer.coming.median),
         when=period_name(found, found.headline.periods[0]),

@@ -1,26 +1,45 @@
 """The forecast report: one region in full, or a board of many."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 from curvecast.core.notes import Note
 from curvecast.core.regions import EVERYWHERE
-from curvecast.core.text.formats import count
-from curvecast.core.text.i18n import sentences, step_name, tr, trn
+from curvecast.core.text.i18n import clauses, sentences, step_name, tr, trn
+from curvecast.report.alerts import RT_AND_TREND, trend_name
+from curvecast.report.drawing.charts import titled
 from curvecast.report.forecast import words
 from curvecast.report.forecast.amounts import forecast_header, period_name, region_name, some_of
-from curvecast.report.forecast.board import board_map, board_table, board_words, next_median
-from curvecast.report.forecast.charts import fan_chart, fit_charts, recent_rt_chart, totals_chart
+from curvecast.report.forecast.board import (
+    board_map,
+    board_table,
+    by_urgency,
+    next_median,
+    outlooks_words,
+    thresholds_words,
+)
+from curvecast.report.forecast.charts import (
+    fan_chart,
+    fit_charts,
+    history_chart,
+    recent_rt_chart,
+    totals_chart,
+)
 from curvecast.report.forecast.findings import Findings, RegionFindings
 from curvecast.report.forecast.method import assumptions, estimates_table, model_details
-from curvecast.report.forecast.previous import held_words, previous_board, previous_section, previous_words
-from curvecast.report.forecast.seasons import season_words, seasons_chart
-from curvecast.report.forecast.track_record import overall_verdict, track_record_section, verdict
+from curvecast.report.forecast.now import alerts_fact, alerts_meaning, alerts_words, trends_words
+from curvecast.report.forecast.previous import held_words, previous_board, previous_section
+from curvecast.report.forecast.seasons import seasons_chart
+from curvecast.report.forecast.track_record import (
+    overall_verdict,
+    record_in_brief,
+    track_record_section,
+    verdict,
+)
 from curvecast.report.names import measure_name, model_name, place_name
-from curvecast.report.page import Block, Fact, Page, Section, Table
-from curvecast.report.wording import amount, between, direction_name, labelled
+from curvecast.report.page import Block, Chart, Page, Section, Table
+from curvecast.report.wording import amount, between, labelled
 
 #: Only the largest regions get charts, and a few more that are flagged, which keeps the file small.
 _MOST_CHARTED, _MOST_FLAGGED = 300, 30
@@ -58,7 +77,7 @@ def _one_region(found: RegionFindings) -> Page:
     lead: list[Block] = [fan_chart(found, "forecast"), _periods(found), *previous_section(found)]
     if forecast.history.kind == "cumulative":
         lead.append(totals_chart(found, "total"))
-    sections = [*_seasons(found, "seasons"), track_record_section(found.record, forecast.model)]
+    sections = [*_earlier_counts(found, "seasons"), track_record_section(found.record, forecast.model)]
     if found.rt:
         rt: list[Block] = [recent_rt_chart(found, found.rt), estimates_table(found.rt.estimates)]
         sections.append(Section(tr("How fast it is spreading"), rt))
@@ -68,39 +87,65 @@ def _one_region(found: RegionFindings) -> Page:
         sections.append(
             Section(tr("The model and its parameters") if forecast.estimates else tr("The model"), details)
         )
-    answer = [*_answer(found), verdict(found.record, forecast.model)]
-    return Page(title, "", answer, words.facts(found), lead, sections)
+    answer = [*words.answer(found), record_in_brief([found.record])]
+    explained = [*words.details(found), verdict(found.record, forecast.model)]
+    return Page(title, "", answer, words.facts(found), lead, sections, details=explained)
 
 
 def _board(findings: Findings) -> Page:
+    """Return the page of many regions, which opens with any alerts or else with the total's forecast."""
     regions, total, failures = findings.regions, findings.overall, findings.failures
-    forecast, directions = regions[0].forecast, Counter(each.headline.direction for each in regions)
-    answer = [*board_words(regions), *_earlier_origins(findings)]
-    facts = [Fact(direction_name(name), count(directions[name])) for name in ("rising", "falling", "unclear")]
-    table = board_table(regions)
-    lead: list[Block] = [table]
-    sections: list[Section] = []
+    forecast, ranked = regions[0].forecast, by_urgency(regions)
+    alerts, trends, outlooks = alerts_words(ranked), trends_words(ranked), outlooks_words(regions)
+    unforecast = trn("{n} region could not be forecast.", "{n} regions could not be forecast.", len(failures))
+    coming = [labelled(region_name(total), line) for line in words.next_words(total)] if total else []
+    answer = [
+        *([alerts, trends, *coming] if alerts else [*coming, trends] if total else [outlooks, trends]),
+        unforecast if failures else "",
+        *thresholds_words(regions),
+        outlooks if alerts or total else "",
+        *_earlier_origins(findings),
+    ]
+    facts, details, sections = alerts_fact(ranked), [], []
+    lead: list[Block] = [board_table(regions)]
     if total:
-        first, *rest = words.opening(total)
-        answer = [labelled(region_name(total), first), *rest, *answer]
-        answer += [labelled(tr("Total"), line) for line in _further_answer(total)]
-        facts = words.facts(total)
-        lead = [replace(fan_chart(total, "overall"), title=region_name(total)), _periods(total)]
-        lead.append(Section(tr("Regions"), [table]))
-        sections += _seasons(total, "overall-seasons")
+        facts += [
+            replace(each, label=tr("Total · {label}", label=each.label)) for each in words.facts(total)[:3]
+        ]
+        rest = [line for line in words.answer(total) if line not in words.next_words(total)]
+        details = [labelled(tr("Total"), line) for line in (*rest, *words.details(total)) if line]
+        sections = _earlier_counts(total, "overall-seasons")
+    if total and not alerts:
+        lead = [_named_chart(total, "overall"), *lead, _periods(total)]
+    else:
+        lead.insert(0, _named_chart(ranked[0], "most-unusual"))
+        lead += [_named_chart(total, "overall"), _periods(total)] if total else []
     if findings.map:
         lead.append(board_map(regions, findings.map))
-    answer += held_words(regions)
-    answer.append(overall_verdict({each.forecast.region: each.record for each in regions}, forecast.model))
+    details += [alerts_meaning(ranked), _about_rt(regions), *held_words(regions)]
+    details.append(overall_verdict({each.forecast.region: each.record for each in regions}, forecast.model))
     if failures:
-        answer.append(
-            trn("{n} region could not be forecast.", "{n} regions could not be forecast.", len(failures))
-        )
         rows = [[place_name(failure.region), failure.reason] for failure in failures]
         sections.append(Section(tr("Not forecast"), [Table([tr("Region"), tr("Why")], rows, text_columns=2)]))
     sections += [*previous_board(findings.with_overall), _each_region(regions)]
     title = tr("Forecast of {target} by region", target=measure_name(forecast.history.target))
-    return Page(title, "", answer, facts, lead, sections)
+    return Page(title, "", answer, facts, lead, sections, details=details)
+
+
+def _named_chart(found: RegionFindings, name: str) -> Chart:
+    chart, region = fan_chart(found, name), region_name(found)
+    caveat = words.outbreak_caveat([found])
+    return replace(
+        chart,
+        spec=titled(chart.spec, region, [caveat]),
+        caption=sentences(chart.caption, caveat),
+        title=region,
+    )
+
+
+def _about_rt(regions: Sequence[RegionFindings]) -> str:
+    rt = next((each.rt for each in regions if each.rt), None)
+    return sentences(tr(RT_AND_TREND), rt.assumption) if rt else ""
 
 
 def _earlier_origins(findings: Findings) -> list[str]:
@@ -112,29 +157,28 @@ def _earlier_origins(findings: Findings) -> list[str]:
     return [said] if names else []
 
 
-def _answer(found: RegionFindings) -> list[str]:
-    return [*words.opening(found), *_further_answer(found)]
-
-
-def _further_answer(found: RegionFindings) -> list[str]:
-    ending = [str(found.forecast.ending.words)] if found.forecast.ending else []
-    return [*words.outlook(found), *ending, *season_words(found), *previous_words(found)]
-
-
-def _seasons(found: RegionFindings, name: str) -> list[Section]:
+def _earlier_counts(found: RegionFindings, name: str) -> list[Section]:
+    """Return a section that sets the counts against earlier years, or else shows their longer history."""
     title = region_name(found) if found.parts else ""
-    charts = [replace(chart, title=title) for chart in seasons_chart(found, name)]
-    return [Section(tr("Against earlier years"), charts)] if charts else []
+    seasons = seasons_chart(found, name)
+    charts = [replace(chart, title=title) for chart in seasons or history_chart(found)]
+    return (
+        [Section(tr("Against earlier years") if seasons else tr("The counts so far"), charts)]
+        if charts
+        else []
+    )
 
 
 def _each_region(regions: Sequence[RegionFindings]) -> Section:
-    ranked = list(enumerate(sorted(regions, key=next_median, reverse=True), 1))
-    flagged = [rank for rank, each in ranked if each.is_above_season][:_MOST_FLAGGED]
+    """Return a section for each region, the most unusual first. Charts are numbered by the regions' size."""
+    ranks = {each: rank for rank, each in enumerate(sorted(regions, key=next_median, reverse=True), 1)}
+    ranked = by_urgency(regions)
+    flagged = [each for each in ranked if each.now.is_alert][:_MOST_FLAGGED]
     in_full = len(regions) <= _MOST_IN_FULL
     blocks: list[Block] = [
-        _region(each, rank, in_full, with_seasons=len(regions) <= 5 * _MOST_IN_FULL or rank in flagged)
-        for rank, each in ranked
-        if rank <= _MOST_CHARTED or rank in flagged
+        _region(each, ranks[each], in_full, with_seasons=len(regions) <= 5 * _MOST_IN_FULL or each in flagged)
+        for each in ranked
+        if ranks[each] <= _MOST_CHARTED or each in flagged
     ]
     if len(blocks) < len(regions):
         blocks.append(tr("Only {n} regions are charted. Choose others with {--region}.", n=len(blocks)))
@@ -144,9 +188,10 @@ def _each_region(regions: Sequence[RegionFindings]) -> Section:
 def _region(found: RegionFindings, rank: int, in_full: bool, *, with_seasons: bool) -> Section:
     forecast = found.forecast
     blocks: list[Block] = [
-        *_answer(found),
+        sentences(*words.answer(found)),
         fan_chart(found, "forecast" if rank == 1 else f"forecast-{rank}"),
         _periods(found),
+        *filter(None, words.details(found)),
         *(seasons_chart(found, f"seasons-{rank}") if with_seasons else ()),
     ]
     if in_full:
@@ -156,9 +201,8 @@ def _region(found: RegionFindings, rank: int, in_full: bool, *, with_seasons: bo
             blocks.append(Section(tr("The model"), details, folded=True))
     else:
         blocks.append(verdict(found.record, forecast.model))
-    return Section(
-        region_name(found), blocks, folded=rank > 1, aside=direction_name(found.headline.direction)
-    )
+    aside = clauses([tr("Alert") if found.now.is_alert else "", trend_name(found.now)])
+    return Section(region_name(found), blocks, folded=True, aside=aside)
 
 
 def _periods(found: RegionFindings) -> Table:

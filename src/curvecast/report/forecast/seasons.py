@@ -1,4 +1,4 @@
-"""This season against earlier ones, in words and in a chart."""
+"""The chart of this season against earlier ones."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -7,63 +7,17 @@ import numpy as np
 
 from curvecast.core.steps import DAYS
 from curvecast.core.text.i18n import sentences, tr
-from curvecast.core.text.messages import msgid
 from curvecast.evaluation.alerts import MOST_YEARS
 from curvecast.evaluation.outcomes import by_period
 from curvecast.evaluation.scores import MEDIAN, interval
-from curvecast.report.alerts import NO_EARLIER_YEAR, period_word, unchecked_reason
 from curvecast.report.drawing import style
 from curvecast.report.drawing.charts import band, figure, line, points
-from curvecast.report.forecast.amounts import quantity, region_name, some_of
 from curvecast.report.forecast.findings import RegionFindings
 from curvecast.report.page import Chart
-from curvecast.report.wording import amount, axis
+from curvecast.report.wording import axis
 
 _HEADROOM = 1.4
 _EARLIER = (style.ORANGE, style.GREEN, style.PURPLE, style.SKY, style.GREY)
-
-
-_ABOVE = msgid(
-    "The latest {period}, at {seen}, raises an alert: about {expected} was expected, and the alert limit "
-    "is {limit}."
-)
-_NOT_ABOVE = msgid(
-    "The latest {period}, at {seen}, raises no alert: about {expected} was expected, and the alert limit "
-    "is {limit}."
-)
-
-
-def season_words(found: RegionFindings) -> list[str]:
-    """Return whether the latest period is above its seasonal limit, in words."""
-    if (season := found.season) is None:
-        return [unchecked_reason(found.now)]
-    history = found.forecast.history
-    template = _ABOVE if season.above else _NOT_ABOVE
-    said = tr(
-        template,
-        period=period_word(found.now),
-        seen=quantity(found, season.observed, exact=True),
-        expected=amount(history, season.expected if history.is_rate else round(season.expected, 1)),
-        limit=amount(history, season.limit, exact=True),
-    )
-    return [sentences(said, "" if season.years else tr(NO_EARLIER_YEAR))]
-
-
-def flagged_words(regions: Sequence[RegionFindings]) -> list[str]:
-    """Return which regions are above their season, and how many flags chance alone would raise."""
-    checked = sum(each.season is not None for each in regions)
-    above = [region_name(each) for each in regions if each.is_above_season]
-    if not above:
-        said = tr("None of the {n} regions checked raises an alert.", n=checked)
-        return [said] if checked else []
-    return [
-        tr(
-            "Alerts ({n} of {checked} regions): {names}. Chance alone raises one in about 1 region in 100.",
-            n=len(above),
-            checked=checked,
-            names=some_of(above),
-        )
-    ]
 
 
 def seasons_chart(found: RegionFindings, name: str) -> list[Chart]:
@@ -95,12 +49,12 @@ def seasons_chart(found: RegionFindings, name: str) -> list[Chart]:
             draw(tr("Forecast"), ahead.dates, ahead.quantiles[:, MEDIAN], color=style.BLUE),
         ]
     caption = tr("Earlier years are drawn at the same time of year.")
-    if found.season:
+    if check := found.now.check:
         limit = tr("Alert limit")
-        marks.append(points(limit, [past.end], [found.season.limit], color=style.VERMILION, hollow=True))
+        marks.append(points(limit, [past.end], [check.limit], color=style.VERMILION, hollow=True))
         method = tr(
             "The alert limit comes from {n} earlier years; 1 ordinary count in 100 passes it.",
-            n=found.season.years,
+            n=check.years,
         )
         caption = sentences(caption, method)
     # As in the fan chart, the band's long tail may not flatten the rest.

@@ -67,7 +67,7 @@ def region_summary(found: RegionFindings) -> dict[str, Any]:
         "thresholds": found.thresholds,
         "ending": forecast.ending,
         "variant": forecast.takeover,
-        "season": found.season,
+        "season": found.now.check,
         "trend": found.now.trend.name,
         "previous": found.previous,
         "track_record": found.record.skill,

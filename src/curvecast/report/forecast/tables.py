@@ -68,7 +68,8 @@ def _board(findings: Findings) -> Worksheet:
             cells[tr("95% low")] = [each.headline.periods[0].value.low for each in ranked]
             cells[tr("95% high")] = list(map(column.value, ranked))
         else:
-            cells[column.header] = list(map(column.text if column.form == "text" else column.value, ranked))
+            shown = column.text if column.form == "text" else column.value
+            cells[column.in_workbook or column.header] = list(map(shown, ranked))
     forms = {column.header: column.form for column in columns}
     return Worksheet(tr("Regions"), list(cells), list(zip(*cells.values(), strict=True)), forms)
 
@@ -96,7 +97,7 @@ def _thresholds(found: RegionFindings) -> list[tuple[Any, ...]]:
 
 
 def _season(found: RegionFindings) -> list[tuple[Any, ...]]:
-    season = found.season
+    season = found.now.check
     return [(season.date, season.observed, season.expected, season.limit, season.above)] if season else []
 
 

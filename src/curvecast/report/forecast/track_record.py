@@ -1,11 +1,11 @@
 """What a forecast's report says of its own track record."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from curvecast.core.notes import Note
-from curvecast.core.text.formats import percent
+from curvecast.core.text.formats import count, percent
 from curvecast.core.text.i18n import day, sentences, span, tr, trn
 from curvecast.evaluation import scores
 from curvecast.evaluation.outcomes import observed
@@ -18,6 +18,18 @@ from curvecast.report.wording import amount, two_decimals
 
 _ORIGINS_TO_JUDGE = 3
 _POOR_COVERAGE = 0.75
+
+
+def record_in_brief(records: Iterable[TrackRecord]) -> str:
+    """Return one sentence on how often past 95% ranges held the outcome."""
+    skills = [record.skill for record in records if record.skill]
+    if not skills:
+        return tr("This forecast has no track record yet.")
+    return tr(
+        "Tested on earlier dates of this file, the 95% ranges held {held} of {total} outcomes.",
+        held=count(sum(skill.coverage_95 * skill.forecasts for skill in skills)),
+        total=count(sum(skill.forecasts for skill in skills)),
+    )
 
 
 def verdict(record: TrackRecord, model: str) -> str:
@@ -37,7 +49,7 @@ def verdict(record: TrackRecord, model: str) -> str:
     if model == BASELINE:
         return sentences(tr("This forecast is the no-change baseline."), checked)
     few = tr("That is too few checks to rely on.") if skill.origins < _ORIGINS_TO_JUDGE else ""
-    return sentences(checked, against_baseline(model, skill), few)
+    return sentences(checked, *against_baseline(model, skill), few)
 
 
 def overall_verdict(records: Mapping[str, TrackRecord], model: str) -> str:
@@ -70,7 +82,7 @@ def track_record_notes(record: TrackRecord, model: str) -> list[Note]:
     """Return warnings where the record is a reason to trust this forecast less."""
     skill, found = record.skill, []
     if skill and model != BASELINE and skill.relative_log_wis >= 1 and not skill.is_near_exact:
-        found.append(("baseline-not-beaten", against_baseline(model, skill)))
+        found.append(("baseline-not-beaten", sentences(*against_baseline(model, skill))))
     if skill and skill.origins >= _ORIGINS_TO_JUDGE and skill.coverage_95 < _POOR_COVERAGE:
         text = tr(
             "Recent 95% ranges held only {share} of outcomes, so this forecast's ranges may be too narrow.",

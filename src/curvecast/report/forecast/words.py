@@ -1,72 +1,106 @@
 """A forecast in plain words."""
 
-import math
+from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date, timedelta
+
+import numpy as np
 
 from curvecast.core.forecast import Forecast
 from curvecast.core.steps import DAYS
 from curvecast.core.text.i18n import chance, sentences, span, tr
 from curvecast.core.text.messages import local, msgid
-from curvecast.evaluation.headline import Headline, Peak, Spread, as_reported
+from curvecast.evaluation.headline import Peak, Spread, as_reported
+from curvecast.evaluation.scores import MEDIAN
 from curvecast.evaluation.thresholds import ThresholdProbability
+from curvecast.report.alerts import outlook_name, period_word
 from curvecast.report.forecast.amounts import in_unit, per_step, period_name, quantity, when
+from curvecast.report.forecast.cautions import forecast_warning, horizon_note, region_cautions
 from curvecast.report.forecast.findings import RegionFindings
-from curvecast.report.forecast.late_reports import with_late_reports
+from curvecast.report.forecast.late_reports import late_report_words, undecided_words
+from curvecast.report.forecast.now import limit_words, now_fact, now_words
+from curvecast.report.forecast.previous import previous_words
 from curvecast.report.forecast.takeover import takeover_facts, takeover_words
 from curvecast.report.names import measure_name
+from curvecast.report.notes import warning_beside
 from curvecast.report.page import Fact
-from curvecast.report.wording import between, direction_name
+from curvecast.report.wording import between
 
-#: From this probability on, a direction is called likely.
-_LIKELY = 0.85
 _YEAR = 365
 _NEAR_ZERO = 3
 #: A smaller change than this is lost in rounding.
 _NOTICED = 0.002
+#: A peak needs explaining if it is this many times the top of the median forecast.
+_NOTABLY_ABOVE = 1.02
 #: Below this chance, too few paths reach a threshold to say when.
 _WORTH_DATING = 0.05
-_HEADLINES = {
-    ("rising", True): msgid("{counts_are} likely to rise."),
-    ("rising", False): msgid("{counts_are} more likely to rise than to fall."),
-    ("falling", True): msgid("{counts_are} likely to fall."),
-    ("falling", False): msgid("{counts_are} more likely to fall than to rise."),
+_OUTLOOKS = {
+    "rising": msgid("{counts_are} likely to be higher next {period}"),
+    "falling": msgid("{counts_are} likely to be lower next {period}"),
+    "unclear": msgid("No clear change is forecast for next {period}"),
 }
 
 
-def opening(found: RegionFindings) -> list[str]:
-    """Return the answer's first lines: the direction, and the counts to expect."""
-    return with_late_reports(found, _headline(found), _counts(found))
+def answer(found: RegionFindings) -> list[str]:
+    """Return what is forecast and what is observed, in single sentences with the most important first."""
+    now, coming = now_words(found), next_words(found)
+    is_alert_first = found.now.is_alert and not found.may_be_complete
+    return [*([now, *coming] if is_alert_first else [*coming, now]), *_events(found)]
 
 
-def outlook(found: RegionFindings) -> list[str]:
-    """Return the sentences on the thresholds, and on the peak or a variant's takeover."""
-    lines = [_threshold(found, each) for each in found.thresholds]
-    if takeover := found.forecast.takeover:
-        return [takeover_words(takeover, found.forecast.origin), *lines]
-    peak = None if found.forecast.is_steady else found.headline.peak
-    return [*lines, _peak(found, peak)] if peak else lines
+def next_words(found: RegionFindings) -> list[str]:
+    """Return the forecast for the first period: in one sentence, unless its direction needs explaining."""
+    if both := undecided_words(found):
+        return both
+    if not found.starts_elsewhere:
+        return [tr("{outlook}, with {count}.", outlook=_outlook(found), count=_coming(found))]
+    start = tr(
+        "The forecast starts from {recent}, which is the latest {period} after repairs to the data.",
+        recent=quantity(found, found.headline.recent),
+        period=period_word(found.now),
+    )
+    return [tr("Expect {count}.", count=_coming(found)), start]
+
+
+def details(found: RegionFindings) -> list[str]:
+    """Return the paragraphs that explain the answer."""
+    forecast, peak = found.forecast, _shown_peak(found)
+    return [
+        *late_report_words(found),
+        takeover_words(forecast.takeover, forecast.origin) if forecast.takeover else "",
+        *(_threshold_timing(found, each) for each in found.thresholds),
+        _peak(found, peak) if peak else "",
+        _total(found),
+        limit_words(found),
+        outbreak_caveat([found]),
+        *previous_words(found),
+    ]
 
 
 def facts(found: RegionFindings) -> list[Fact]:
-    headline = found.headline
+    """Return the latest count, the next, and then what the forecast says of the time after that."""
+    headline, notes = found.headline, region_cautions(found)
     first, last = headline.periods[0], headline.periods[-1]
-    odds = (
-        tr("the newest counts may be incomplete") if found.both and found.both.undecided else _odds(headline)
-    )
-    if found.forecast.is_steady and not found.both:
-        odds = tr("steady so far")
-    cards = [Fact(tr("Direction"), direction_name(headline.direction), odds)]
-    cards.append(_figure(found, period_name(found, first), first.value))
-    if len(headline.periods) > 1:
-        whole = tr("In all, to {date}", date=when(found, last.last))
-        label = whole if headline.total else period_name(found, last)
-        cards.append(_figure(found, label, headline.total or last.value))
+    label = tr("Next: {dates}", dates=period_name(found, first))
+    coming = _figure(found, label, first.value, forecast_warning(found))
+    cards = [now_fact(found), replace(coming, detail=f"{_odds(found)}\n{coming.detail}".strip())]
+    far = warning_beside([*horizon_note([found.forecast]), *notes], "long-horizon", "short-history")
     end = tr("by {date}", date=when(found, last.last))
-    cards += [Fact(threshold_name(found, each), chance(each.chance), end) for each in found.thresholds]
+    cards += [Fact(threshold_name(found, each), chance(each.chance), end, far) for each in found.thresholds]
     if found.forecast.takeover:
         return [*cards, *takeover_facts(found.forecast.takeover)]
-    peak = None if found.forecast.is_steady else headline.peak
+    if len(headline.periods) > 1 and not found.thresholds:
+        whole = tr("In all, to {date}", date=when(found, last.last))
+        label = whole if headline.total else period_name(found, last)
+        cards.append(_figure(found, label, headline.total or last.value, far))
+    peak = _shown_peak(found)
     return [*cards, _peak_fact(found, peak)] if peak else cards
+
+
+def outbreak_caveat(regions: Iterable[RegionFindings]) -> str:
+    """Return the warning that goes with the forecast of any region that raises an alert."""
+    is_needed = any(each.now.is_alert for each in regions)
+    return tr("After an alert, the forecast is often too low if the outbreak goes on.") if is_needed else ""
 
 
 def threshold_level(found: RegionFindings, threshold: ThresholdProbability) -> str:
@@ -78,71 +112,62 @@ def threshold_name(found: RegionFindings, threshold: ThresholdProbability) -> st
     return tr("Chance of reaching {level}", level=threshold_level(found, threshold))
 
 
-def is_repaired(forecast: Forecast) -> bool:
-    """Return whether the history may differ from the file's own counts."""
-    return any(note.kind == "repair" for note in forecast.history.notes)
+def _events(found: RegionFindings) -> list[str]:
+    """Return a sentence on each threshold, and any on the outbreak's end."""
+    ending = found.forecast.ending
+    return [*(_threshold(found, each) for each in found.thresholds), str(ending.words) if ending else ""]
 
 
-def _headline(found: RegionFindings) -> str:
+def _outlook(found: RegionFindings) -> str:
     headline, history = found.headline, found.forecast.history
     name = measure_name(history.target)
     subject = local("The rate is" if history.is_rate else "Counts are", "数值" if name.isascii() else name)
-    peak = headline.peak
-    if headline.direction == "falling" and peak and peak.in_sight:
-        return tr("{counts_are} likely to peak soon, and then to fall.", counts_are=subject)
-    if headline.direction != "unclear":
-        is_likely = max(headline.chance_higher, headline.chance_lower) >= _LIKELY
-        return tr(_HEADLINES[headline.direction, is_likely], counts_are=subject)
     medians = [period.value.median for period in headline.periods]
-    if headline.recent == medians[0] == 0 and max(medians) <= _NEAR_ZERO:
-        return tr("{counts_are} likely to stay at or near zero.", counts_are=subject)
-    if found.forecast.is_steady and not found.is_above_season:
-        return tr("{counts_are} steady, with only scatter around a constant level.", counts_are=subject)
-    return tr("There is no clear sign of a rise or a fall.")
+    if headline.direction == "unclear" and headline.recent == medians[0] == 0 and max(medians) <= _NEAR_ZERO:
+        return tr("{counts_are} likely to stay at or near zero", counts_are=subject)
+    if headline.direction == "unclear":
+        return tr(_OUTLOOKS["unclear"], period=period_word(found.now))
+    return tr(_OUTLOOKS[headline.direction], counts_are=subject, period=period_word(found.now))
 
 
-def _odds(headline: Headline) -> str:
-    if math.isnan(headline.recent) and not headline.chance_higher + headline.chance_lower:
-        return tr("too few recent counts to compare with")
-    if headline.direction == "falling":
-        return tr("chance of a fall: {chance}", chance=chance(headline.chance_lower))
-    return tr("chance of a rise: {chance}", chance=chance(headline.chance_higher))
+def _odds(found: RegionFindings) -> str:
+    """Return the forecast's direction, with its chance if there is one."""
+    headline = found.headline
+    if found.starts_elsewhere or (found.both and found.both.undecided):
+        return ""
+    name = outlook_name(headline.direction)
+    if headline.direction == "unclear":
+        return name
+    odds = headline.chance_higher if headline.direction == "rising" else headline.chance_lower
+    return tr("{outlook}, chance {chance}", outlook=name, chance=chance(odds))
 
 
-def _figure(found: RegionFindings, label: str, spread: Spread) -> Fact:
+def _figure(found: RegionFindings, label: str, spread: Spread, warning: str) -> Fact:
     detail = tr("95% range {range}", range=between(found.forecast.history, spread))
-    return Fact(label, quantity(found, spread.median), detail)
+    return Fact(label, quantity(found, spread.median), detail, warning)
 
 
-def _counts(found: RegionFindings) -> str:
-    forecast, headline, first = found.forecast, found.headline, found.headline.periods[0]
-    history, recent = forecast.history, quantity(found, headline.recent, exact=True)
-    figures = {
-        "median": quantity(found, first.value.median),
-        "range": between(history, first.value),
-        "when": period_name(found, first),
-    }
-    before = tr("The period before came to {recent}.", recent=recent)
+def _coming(found: RegionFindings) -> str:
+    history, first = found.forecast.history, found.headline.periods[0]
+    template = msgid("a total of about {median} for {when} (95% range {range})")
     if history.is_stock:
-        coming = tr("Expect about {median} on {when} (95% range {range}).", **figures)
-        before = tr("The latest count is {recent}.", recent=recent)
+        template = msgid("about {median} on {when} (95% range {range})")
     elif history.is_rate:
-        coming = tr("Expect a level of about {median} for {when} (95% range {range}).", **figures)
-        before = tr("A week earlier it was {recent}.", recent=recent) if _is_weekly(forecast) else before
-    else:
-        coming = tr("Expect a total of about {median} for {when} (95% range {range}).", **figures)
-        if _is_weekly(forecast):
-            before = tr("The same days a week earlier came to {recent}.", recent=recent)
-    if found.both:
-        about = quantity(found, headline.recent)
-        before = tr("That compares with about {recent} just before, once all is reported.", recent=about)
-    elif is_repaired(forecast) and found.is_latest_repaired:
-        before = tr("That compares with {recent} just before, after repairs to the data.", recent=recent)
-    return sentences(coming, before if math.isfinite(headline.recent) else "")
+        template = msgid("a level of about {median} for {when} (95% range {range})")
+    median, dates = quantity(found, first.value.median), period_name(found, first)
+    return tr(template, median=median, range=between(history, first.value), when=dates)
 
 
-def _is_weekly(forecast: Forecast) -> bool:
-    return forecast.step in ("day", "week")
+def _total(found: RegionFindings) -> str:
+    total = found.headline.total
+    if total is None or len(found.headline.periods) < 2:
+        return ""
+    return tr(
+        "Up to {date}, expect about {median} in all (95% range {range}).",
+        date=when(found, found.forecast.dates[-1], year=True),
+        median=quantity(found, total.median),
+        range=between(found.forecast.history, total),
+    )
 
 
 def _threshold(found: RegionFindings, threshold: ThresholdProbability) -> str:
@@ -153,18 +178,39 @@ def _threshold(found: RegionFindings, threshold: ThresholdProbability) -> str:
     }
     if threshold.already:
         return tr(
-            "{level} has been reached already. The chance of being there again by {end} is {chance}.", **odds
+            "{level} has been reached already, and the chance of being there again by {end} is {chance}.",
+            **odds,
         )
-    said = tr("The chance of reaching {level} by {end} is {chance}.", **odds)
+    return tr("The chance of reaching {level} by {end} is {chance}.", **odds)
+
+
+def _threshold_timing(found: RegionFindings, threshold: ThresholdProbability) -> str:
     likeliest, earliest, latest = threshold.likeliest, threshold.earliest, threshold.latest
-    if threshold.chance < _WORTH_DATING or not (likeliest and earliest and latest):
-        return said
-    timing = tr(
-        "If it is reached, expect that around {date} (95% range {dates}).",
+    if threshold.already or threshold.chance < _WORTH_DATING or not (likeliest and earliest and latest):
+        return ""
+    return tr(
+        "If {level} is reached, expect that around {date} (95% range {dates}).",
+        level=threshold_level(found, threshold),
         date=when(found, likeliest),
         dates=span(when(found, earliest), when(found, latest)),
     )
-    return sentences(said, timing)
+
+
+def _shown_peak(found: RegionFindings) -> Peak | None:
+    """Return any peak worth giving. It has no date if the median forecast stays under the last high."""
+    forecast, peak = found.forecast, found.headline.peak
+    if peak is None or forecast.is_steady or forecast.takeover:
+        return None
+    is_only_noise = peak.in_sight and _highest_median(forecast) <= peak.past_height
+    return replace(peak, in_sight=False, near=True) if is_only_noise else peak
+
+
+def _highest_median(forecast: Forecast) -> float:
+    """Return the top of the median forecast, in a seven-day mean if counts are daily, as a peak is."""
+    forecast = forecast.allowance.underlying if forecast.allowance else forecast
+    width = 7 if forecast.step == "day" and not forecast.history.is_stock else 1
+    medians = np.append(forecast.history.values[-width:][1:], forecast.quantiles[:, MEDIAN])
+    return float(np.nanmax(np.convolve(medians, np.ones(width) / width, "valid"), initial=0))
 
 
 def _peak_dates(found: RegionFindings, peak: Peak) -> str:
@@ -178,6 +224,15 @@ def _peak(found: RegionFindings, peak: Peak) -> str:
     end = when(found, found.forecast.dates[-1], year=True)
     if peak.chance_passed >= 0.5:
         return _past_peak(found, peak, end)
+    why = tr(
+        "That is above the forecast for any one date, because each possible course is highest on a date "
+        "of its own."
+    )
+    is_above = peak.height.median > _NOTABLY_ABOVE * _highest_median(found.forecast)
+    return sentences(_coming_peak(found, peak, end), why if is_above else "")
+
+
+def _coming_peak(found: RegionFindings, peak: Peak, end: str) -> str:
     size = {
         "height": per_step(found, quantity(found, peak.height.median)),
         "range": between(found.forecast.history, peak.height),

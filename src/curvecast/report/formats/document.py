@@ -42,12 +42,12 @@ def render_document(page: Page, draw: Drawer) -> bytes:
     for place, sentence in enumerate(page.answer):
         writer.paragraph(sentence).runs[0].bold = place == 0
     if page.facts:
-        columns = zip(*((fact.label, fact.value, fact.detail) for fact in page.facts), strict=True)
+        columns = zip(*((fact.label, fact.value, fact.remarks) for fact in page.facts), strict=True)
         labels, *rows = columns
         writer.table(Table(labels, [row for row in rows if any(row)], text_columns=len(labels)))
     if page.flag:
         writer.paragraph(page.flag).runs[0].bold = True
-    writer.blocks([*page.lead, *page.sections, *page.closing], 1)
+    writer.blocks([*page.body, *page.sections, *page.closing], 1)
     content = io.BytesIO()
     document.save(content)
     return content.getvalue()
@@ -123,7 +123,7 @@ class _DocumentWriter:
             paragraph = self._document.add_paragraph()
             paragraph.paragraph_format.keep_with_next = True
             shape = paragraph.add_run().add_picture(io.BytesIO(image), width=Cm(_TEXT_WIDTH - 1))
-            shape._inline.docPr.set("descr", printable(chart.caption))
+            shape._inline.docPr.set("descr", printable(chart.description))
             self.paragraph(chart.caption, "Caption")
 
     def _more(self, n: int) -> None:

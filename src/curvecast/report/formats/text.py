@@ -12,15 +12,9 @@ _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]"
 
 
 def render_text(page: Page) -> str:
-    facts = [
-        tr("{label}: {value} ({detail})", **vars(fact))
-        if fact.detail
-        else tr("{label}: {value}", **vars(fact))
-        for fact in page.facts
-    ]
     heading = "\n".join(filter(None, [page.title, page.subtitle, *page.read]))
-    parts = [heading, "\n".join(page.answer), "\n".join(facts)]
-    return printable("\n\n".join(filter(None, [*parts, *map(_block, page.lead)])))
+    parts = [heading, "\n".join(page.answer), "\n".join(map(str, page.facts))]
+    return printable("\n\n".join(filter(None, [*parts, *map(_block, page.body)])))
 
 
 def printable(text: str) -> str:

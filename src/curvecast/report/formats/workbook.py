@@ -61,7 +61,7 @@ class _WorkbookWriter:
             self._paragraph(sheet, row, sentence, bold=row == 3, bg_color=_WASH)
         row = len(page.answer) + 4
         for fact in page.facts:
-            for column, text in enumerate((fact.label, fact.value, fact.detail)):
+            for column, text in enumerate((fact.label, fact.value, fact.remarks)):
                 look = self._style(bold=column == 1, bottom=1, bottom_color=_WASH, text_wrap=True)
                 sheet.write_string(row, column, printable(text), look)
             row += 1
@@ -70,7 +70,7 @@ class _WorkbookWriter:
             row += 2
         main = next((block for block in page.lead if isinstance(block, Chart)), None)
         if main and (image := draw(main)):
-            look = {"x_scale": 0.42, "y_scale": 0.42, "description": printable(main.caption)}
+            look = {"x_scale": 0.42, "y_scale": 0.42, "description": printable(main.description)}
             sheet.insert_image(row + 1, 0, "chart.png", {"image_data": io.BytesIO(image), **look})
 
     def table(self, table: Worksheet) -> None:
@@ -103,7 +103,7 @@ class _WorkbookWriter:
         sheet, row = self._sheet(tr("Notes")), 0
         for column, size in enumerate(_COLUMNS):
             sheet.set_column(column, column, size)
-        for section in (*page.lead, *page.sections, *page.closing):
+        for section in (*page.body, *page.sections, *page.closing):
             if isinstance(section, Section) and isinstance(section.blocks[0], Bullets):
                 self._paragraph(sheet, row, section.title, bold=True, bg_color=_WASH)
                 for item in _items(section):

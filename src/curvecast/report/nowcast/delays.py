@@ -52,8 +52,8 @@ def record_words(checks: Sequence[PastNowcast]) -> list[str]:
         return []
     return [
         tr(
-            "Track record: earlier nowcasts were out by {error}, where the counts as reported "
-            "were out by {raw}. {held} of {n} ranges held the outcome.",
+            "Earlier nowcasts were out by {error}, against {raw} for the counts as reported, and {held} of "
+            "their {n} ranges held the outcome.",
             error=percent(sum(abs(each.median - each.outcome) for each in checks) / whole),
             raw=percent(sum(abs(each.reported - each.outcome) for each in checks) / whole),
             held=sum(each.low <= each.outcome <= each.high for each in checks),

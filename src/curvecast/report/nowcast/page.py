@@ -10,24 +10,32 @@ from curvecast.core.notes import Note
 from curvecast.core.regions import EVERYWHERE
 from curvecast.core.series import Series
 from curvecast.core.text.formats import percent
-from curvecast.core.text.i18n import sentences, span, step_name, tr
+from curvecast.core.text.i18n import span, step_name, tr
 from curvecast.core.text.messages import msgid
 from curvecast.evaluation.headline import LEVELS
 from curvecast.nowcasting.delays.record import PastNowcast
 from curvecast.nowcasting.tails.accrual import accrues
 from curvecast.report.drawing import charts, style
 from curvecast.report.drawing.annotations import holiday_marks, nowcast_marks
+from curvecast.report.drawing.ranking import ranking_chart
 from curvecast.report.names import measure_name, place_name
+from curvecast.report.notes import warning_beside
 from curvecast.report.nowcast.delays import delay_section, record_section, record_words
 from curvecast.report.nowcast.findings import RegionNowcast
 from curvecast.report.page import Block, Bullets, Chart, Fact, Page, Section, Table
-from curvecast.report.wording import amount, axis, direction_name
+from curvecast.report.wording import amount, axis, labelled
 
 _SHOWN_STEPS, _LISTED_DATES, _MOST_CHARTED = 60, 7, 60
+#: These compare two periods, and so are not the words of the observed trend, which covers four.
+_CHANGES = {
+    "rising": msgid("Higher than before"),
+    "falling": msgid("Lower than before"),
+    "unclear": msgid("No clear difference"),
+}
 _AGAINST = {
-    "rising": msgid("That is a rise on the period before, which should come to {before}."),
-    "falling": msgid("That is a fall from the period before, which should come to {before}."),
-    "unclear": msgid("The period before should come to {before}, so there is no clear rise or fall."),
+    "rising": msgid("That is higher than the period before, which should come to {before}."),
+    "falling": msgid("That is lower than the period before, which should come to {before}."),
+    "unclear": msgid("That is not clearly different from the period before, which should come to {before}."),
 }
 
 
@@ -51,13 +59,19 @@ def nowcast_page(
         lead: list[Block] = [_counts_chart(first, "nowcast"), _dates(first)]
         answer = [*_answer(first), *record_words(checks)]
         return Page(
-            title, subtitle, answer, _facts(first), lead, [*delay_section(first, "delays"), *closing], notes
+            title,
+            subtitle,
+            answer,
+            _facts(first, notes),
+            lead,
+            [*delay_section(first, "delays"), *closing],
+            notes,
         )
     ranked = sorted(found, key=lambda each: -np.nan_to_num(each.final.median))
     tally = Counter(each.direction for each in found)
     opening = tr(
-        "Once all is reported, counts will have risen in {rising} of {total} regions, "
-        "and fallen in {falling}.",
+        "Once all is reported, the latest period should be higher than the one before in {rising} of {total} "
+        "regions, and lower in {falling}.",
         total=len(found),
         rising=tally["rising"],
         falling=tally["falling"],
@@ -68,7 +82,9 @@ def nowcast_page(
     sections = [Section(tr("Each region"), regions), *closing]
     title = tr("Nowcast of {target} by region", target=target)
     answer = [opening, *record_words(checks)]
-    return Page(title, subtitle, answer, lead=[_overview(ranked)], sections=sections, notes=notes)
+    finals = {place_name(each.series.region): each.final for each in ranked if not each.too_vague}
+    compared = ranking_chart("regions", finals, labelled(_period(first), tr("Once all is reported")))
+    return Page(title, subtitle, answer, lead=[*compared, _overview(ranked)], sections=sections, notes=notes)
 
 
 def _lacks_evidence(found: RegionNowcast) -> bool:
@@ -128,23 +144,23 @@ def _answer(found: RegionNowcast) -> list[str]:
     )
     if found.present.may_be_complete:
         return [
-            sentences(tr("The newest counts may be incomplete. If so:"), said),
+            tr("If the newest counts are incomplete: {answer}", answer=said),
             tr("If they are complete, they stand as reported."),
         ]
     if math.isnan(found.before):
         return [said]
     before = amount(series, found.before)
     if not found.is_disturbed:
-        return [sentences(said, tr(_AGAINST[found.direction], before=before))]
+        return [said, tr(_AGAINST[found.direction], before=before)]
     apart = tr(
-        "The period before should come to {before}. A holiday or a catch-up disturbs these dates, so the "
-        "direction is judged without it.",
+        "The period before should come to {before}, but the two are compared without the holiday or "
+        "catch-up that disturbs these dates.",
         before=before,
     )
     return [said, apart]
 
 
-def _facts(found: RegionNowcast) -> list[Fact]:
+def _facts(found: RegionNowcast, notes: Sequence[Note]) -> list[Fact]:
     series = found.series
     if _lacks_evidence(found) or math.isnan(found.reported):
         return []
@@ -154,8 +170,9 @@ def _facts(found: RegionNowcast) -> list[Fact]:
             tr("Once all is reported"),
             _outcome(found),
             tr("95% range {range}", range=_final_range(found)),
+            warning_beside(notes, "few-reports", "maybe-incomplete", "stated-delay"),
         ),
-        Fact(tr("Direction"), direction_name(found.direction)),
+        Fact(tr("Against the period before"), tr(_CHANGES[found.direction])),
     ]
 
 
@@ -177,7 +194,7 @@ def _overview(ranked: Sequence[RegionNowcast]) -> Table:
     rows = [
         [
             place_name(each.series.region),
-            direction_name(each.direction),
+            tr(_CHANGES[each.direction]),
             _period(each),
             amount(each.series, each.reported, exact=True),
             _outcome(each),
@@ -188,7 +205,13 @@ def _overview(ranked: Sequence[RegionNowcast]) -> Table:
         ]
         for each in ranked
     ]
-    headers = [tr("Region"), tr("Direction"), tr("Period"), tr("Reported so far"), tr("Once all is reported")]
+    headers = [
+        tr("Region"),
+        tr("Against the period before"),
+        tr("Period"),
+        tr("Reported so far"),
+        tr("Once all is reported"),
+    ]
     return Table([*headers, tr("95% range"), tr("Share reported")], rows, text_columns=3)
 
 
@@ -200,7 +223,7 @@ def _region(found: RegionNowcast, rank: int) -> Section:
         *delay_section(found, f"delays{suffix}"),
     ]
     return Section(
-        place_name(found.series.region), blocks, folded=rank > 1, aside=direction_name(found.direction)
+        place_name(found.series.region), blocks, folded=rank > 1, aside=tr(_CHANGES[found.direction])
     )
 
 

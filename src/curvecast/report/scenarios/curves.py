@@ -17,8 +17,6 @@ from curvecast.report.page import Chart
 
 COLORS = (style.GREY, style.BLUE, style.VERMILION, style.GREEN, style.ORANGE, style.PURPLE, style.SKY)
 _MOST_BANDS = 4
-#: With this height, the chart fits on the report's first screen.
-HEIGHT = 200
 _PAST_DAYS = 56
 #: The scale is logarithmic if one curve's peak is this many times another's.
 _DWARFED = 15
@@ -96,9 +94,7 @@ def _chart(
     ceiling = _HEADROOM * max(peaks + [row["y"] or 0 for mark in extras for row in mark.rows])
     top = ceiling if bands and not log and max(curve[2].max() for curve in curves) > ceiling > 0 else None
     across = "" if outbreak.start else tr("Day")
-    spec = charts.figure(
-        [*bands, *lines, *extras, *marks], x=across, y=title, log=log, zero=not log, top=top, height=HEIGHT
-    )
+    spec = charts.figure([*bands, *lines, *extras, *marks], x=across, y=title, log=log, zero=not log, top=top)
     caption = sentences(
         tr("Lines are each day's mean, including the runs that have died out.") if by_mean else "",
         tr("Lines are each day's median, and shading its 95% range.") if bands and not by_mean else "",

@@ -19,6 +19,7 @@ from curvecast.report.scenarios.opening import Opening
 from curvecast.report.scenarios.overview import overview
 from curvecast.report.scenarios.timing import how_far
 from curvecast.report.scenarios.words import amount, change, counted, fact, labels, on_day, signed
+from curvecast.report.wording import during
 
 #: Below this share of the gain at the horizon, the lasting gain is what matters.
 _MOSTLY_KEPT = 0.9
@@ -251,22 +252,15 @@ def _totals(what_if: WhatIf, hindsight: Hindsight) -> Iterator[str]:
     totals = {name: hindsight.total(values) for name, values in reported.items()}
     main, seen = what_if.scenarios[0].name, hindsight.observed_total
     template = (
-        msgid(
-            "What happened: from {first} to {last}, {target} reached {seen}, where “{scenario}” "
-            "gives {expected}."
-        )
+        msgid("What happened: {dates}, {target} reached {seen}, where “{scenario}” gives {expected}.")
         if hindsight.series.is_stock
-        else msgid(
-            "What happened: from {first} to {last}, {target} came to {seen}, where “{scenario}” "
-            "gives {expected}."
-        )
+        else msgid("What happened: {dates}, {target} came to {seen}, where “{scenario}” gives {expected}.")
     )
     yield tr(
         template,
         target=measure_name(hindsight.series.target),
         seen=count(seen),
-        first=day(hindsight.dates[0]),
-        last=day(hindsight.dates[-1]),
+        dates=during(day(hindsight.dates[0]), day(hindsight.dates[-1])),
         scenario=main,
         expected=counted(totals[main]),
     )

@@ -16,7 +16,7 @@ from curvecast.policy.what_if import WhatIf, fit_warnings
 from curvecast.report.drawing import charts
 from curvecast.report.page import Block, Chart, Fact, Table
 from curvecast.report.scenarios import findings, timing
-from curvecast.report.scenarios.curves import COLORS, HEIGHT
+from curvecast.report.scenarios.curves import COLORS
 from curvecast.report.scenarios.opening import Opening
 from curvecast.report.scenarios.words import amount, ranged, ranged_table
 
@@ -166,5 +166,5 @@ def _size_chart(what_if: WhatIf, size: float) -> Chart:
         for n, (course, total, color) in enumerate(zip(what_if.courses, totals, COLORS, strict=False))
     ]
     marks.append(charts.event(tr("Major outbreak"), size))
-    spec = charts.figure(marks, x=tr("Infections in the end"), y=tr("Chance (%)"), height=HEIGHT)
+    spec = charts.figure(marks, x=tr("Infections in the end"), y=tr("Chance (%)"))
     return Chart("outbreak_size", spec, tr("Each line gives the chance of at least so many infections."))

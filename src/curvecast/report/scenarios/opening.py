@@ -10,8 +10,7 @@ from curvecast.report.page import Block, Fact
 class Opening:
     """The report's first screen, and what follows it in the terminal.
 
-    answer: single sentences, the answer itself first and then the most important. Those that do not fit on
-        the first screen join the `details`. Empty ones are left out.
+    answer: single sentences, the answer itself first and then the most important.
     lead: a chart and a table.
     details: paragraphs that follow them.
     """

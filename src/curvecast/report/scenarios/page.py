@@ -1,6 +1,7 @@
 """Put the report on scenarios together."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from curvecast.inference.stochastic.fit import StochasticFit
 from curvecast.policy.outcomes import QUIET_DAYS
 from curvecast.policy.scenarios.comparison import Course
 from curvecast.policy.what_if import WhatIf
+from curvecast.report.notes import warning_beside
 from curvecast.report.page import Block, Bullets, Page, Section, Table
 from curvecast.report.scenarios import basis, findings, major_outbreak, shift, timing
 from curvecast.report.scenarios.curves import burden_chart, main_chart
@@ -23,16 +25,11 @@ from curvecast.report.scenarios.tradeoff import frontier_section, recommendation
 from curvecast.report.scenarios.words import amount, change, labels, measured, on_day, ranged_table, subtitle
 from curvecast.report.wording import labelled, rate_caveat
 
-#: The first screen holds the answer and up to three more sentences, so that its chart is in view.
-_FIRST_SENTENCES = 4
-
 
 def scenarios_page(what_if: WhatIf, notes: Sequence[Note]) -> Page:
     opening, sections = _by_question(what_if)
     fit = what_if.outbreak.fit
-    caveat = rate_caveat(fit.series if fit else None)
-    said, room = [*caveat, *filter(None, opening.answer)], _FIRST_SENTENCES - len(caveat)
-    details = [*said[room:], *filter(None, opening.details)]
+    details = list(opening.details)
     if isinstance(fit, StochasticFit):
         details += map(str, fit.findings[:1])
     if what_if.sweep:
@@ -41,15 +38,16 @@ def scenarios_page(what_if: WhatIf, notes: Sequence[Note]) -> Page:
         sections.append(frontier_section(what_if, what_if.frontier, what_if.cost))
         best = recommendation(what_if, what_if.frontier, what_if.cost)[0]
         details.insert(0, labelled(tr("Health against cost"), best))
-    more = [Section(tr("In more detail"), details)] if details else []
+    doubt = warning_beside(notes, "poor-fit", "no-population")
     return Page(
         title=opening.title,
         subtitle=subtitle(what_if.source, what_if.outbreak),
-        answer=said[:room],
-        facts=opening.facts,
-        lead=[*opening.lead, *more, *_measures(what_if), key_assumptions(what_if)],
+        answer=[*rate_caveat(fit.series if fit else None), *opening.answer],
+        facts=[replace(each, warning=doubt) for each in opening.facts],
+        lead=[*opening.lead, *_measures(what_if), key_assumptions(what_if)],
         sections=[*sections, _basis(what_if)],
         notes=notes,
+        details=details,
     )
 
 

@@ -18,30 +18,30 @@ from curvecast.report.scenarios.curves import COLORS, main_chart, places
 from curvecast.report.scenarios.opening import Opening
 from curvecast.report.scenarios.overview import overview
 from curvecast.report.scenarios.words import ranged, ranged_table, ratio, share, times
+from curvecast.report.wording import during
 
 _MOST_SAID = 6
 
 
 def opening(what_if: WhatIf, fall: Fall, growth: EarlyGrowth) -> Opening:
     title = tr("What if transmission had fallen sooner or later?")
-    dates = {"first": fall.outbreak.day_name(fall.first), "last": fall.outbreak.day_name(fall.last)}
+    dates = during(fall.outbreak.day_name(fall.first), fall.outbreak.day_name(fall.last))
     other_date = _other_date(fall)
     if growth.is_unknown:
         moved = tr(
-            "The counts show transmission falling from {first} to {last}, and only that fall is moved.",
-            **dates,
+            "The counts show transmission falling {dates}, and only that fall is moved.",
+            dates=dates,
         )
-        lead: list[Block] = [doubling_table(what_if), _doubling_chart(what_if)]
+        lead: list[Block] = [_doubling_chart(what_if), doubling_table(what_if)]
         remedy = tr(
             "{--detected} names a column with the share of infections reported on each date, and "
             "{--doubling-time} takes the early doubling time as known from elsewhere, such as from deaths."
         )
         return Opening(title, _depends_on_growth(what_if, growth), [], lead, [moved, other_date, remedy])
     moved = tr(
-        "Transmission fell by {drop} from {first} to {last}, and only that fall is moved, so no strength is "
-        "assumed.",
+        "Transmission fell by {drop} {dates}, and only that fall is moved, so no strength is assumed.",
         drop=share(fall.drop),
-        **dates,
+        dates=dates,
     )
     effects = [_effect(what_if, course) for course in what_if.scenarios[:_MOST_SAID]]
     answer = [*effects[:2], _early_growth(growth), moved, other_date, *effects[2:]]
@@ -156,7 +156,7 @@ def _doubling_chart(what_if: WhatIf) -> Chart:
             charts.points("", days, values, color=color),
         ]
     spec = charts.figure(
-        marks, x=tr("Doubling time before the fall (days)"), y=tr("Times as many infections"), height=140
+        marks, x=tr("Doubling time before the fall (days)"), y=tr("Times as many infections"), height=200
     )
     return Chart(
         "doubling_times",

@@ -3,8 +3,7 @@
 import numpy as np
 
 from curvecast.core.arrays import Floats
-from curvecast.core.text.formats import about
-from curvecast.core.text.i18n import sentences, tr
+from curvecast.core.text.i18n import about, sentences, span, tr
 from curvecast.policy.scenarios.interventions import percentage
 from curvecast.policy.scenarios.sweep import STRENGTHS, Sweep
 from curvecast.policy.what_if import WhatIf
@@ -77,7 +76,13 @@ def _grid(what_if: WhatIf, sweep: Sweep, values: Floats) -> Spec:
         "color": value | {"scale": {"scheme": "cividis"}, "legend": legend},
         "tooltip": [across, up, value | {"format": ",.3~r"}],
     }
-    return charts.styled({"data": {"values": rows}, "mark": "rect", "encoding": encoding}, height=220)
+    described = tr(
+        "Chart: infections in the end, by a measure's start and strength. They run from {range}.",
+        range=span(about(values.min()), about(values.max())),
+    )
+    return charts.styled(
+        {"data": {"values": rows}, "mark": "rect", "encoding": encoding}, described, height=220
+    )
 
 
 def _weekly_table(what_if: WhatIf, sweep: Sweep, by_horizon: str) -> Table:

@@ -41,7 +41,10 @@ def opening(what_if: WhatIf) -> Opening:
             )
         )
     title, lead = tr("What if we act now, in a week or in two?"), (main_chart(what_if), overview(what_if))
-    return Opening(title, [*answer, _cost_of_waiting(what_if)], _facts(what_if), lead, more)
+    waiting, is_growing = _cost_of_waiting(what_if), control is not None and control.spread.low > 1
+    return Opening(
+        title, [waiting, *answer] if is_growing else [*answer, waiting], _facts(what_if), lead, more
+    )
 
 
 def details(what_if: WhatIf) -> list[str]:
@@ -108,8 +111,8 @@ def _cost_of_waiting(what_if: WhatIf) -> str:
             "A week's delay adds no infections here, because the wave is running out of people to infect."
         )
     return tr(
-        "If a measure cuts transmission by {strength} and is held until {last}, a week's delay means {times} "
-        "times as many infections up to then.",
+        "A week's delay means {times} times as many infections up to {last}, if a measure cuts transmission "
+        "by {strength} and is held until then.",
         strength=what_if.scenarios[0].scenario.interventions[0].strength.name,
         last=what_if.outbreak.day_name(what_if.runner.last),
         times=ratio(week, now),

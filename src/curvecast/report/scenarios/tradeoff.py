@@ -209,7 +209,7 @@ def _association_sentence(association: Association) -> str:
     slope = association.slope
     return tr(
         "Going from no restrictions to the strictest went with a change of {change} in the "
-        "index (95% interval "
+        "index (95% range "
         "{range}). This is an association, not a measured effect: the outbreak itself may also have "
         "hurt the economy.",
         change=number(slope.median, 2),

@@ -20,7 +20,7 @@ from curvecast.policy.scenarios.comparison import spread_of
 from curvecast.policy.scenarios.interventions import percentage
 from curvecast.report.names import measure_name, model_name, place_name
 from curvecast.report.page import Fact, Table
-from curvecast.report.wording import bracketed
+from curvecast.report.wording import bracketed, during
 
 _TRACE = 1e-6
 
@@ -77,7 +77,7 @@ def times(value: float) -> Text:
 
 def fact(label: str, spread: Spread, form: Callable[[float], str]) -> Fact:
     middle, low, high = map(form, astuple(spread))
-    return Fact(label, middle, "" if low == high else span(low, high))
+    return Fact(label, middle, "" if low == high else tr("95% range {range}", range=span(low, high)))
 
 
 def signed(value: float) -> str:
@@ -127,7 +127,7 @@ def lasting(days: int | None) -> str:
 
 def counted_days(runner: ScenarioRunner) -> str:
     day_name = runner.outbreak.day_name
-    return tr("Counted from {first} to {last}.", first=day_name(runner.first + 1), last=day_name(runner.last))
+    return tr("Counted {dates}.", dates=during(day_name(runner.first + 1), day_name(runner.last)))
 
 
 def subtitle(source: str, outbreak: Outbreak) -> str:

@@ -5,9 +5,22 @@ function drawVisible() {
     chart.dataset.drawn = "";
     const spec = JSON.parse(chart.nextElementSibling.textContent);
     const still = chart.parentElement.querySelector(".still");
-    return vegaEmbed(chart, spec, { mode: "vega-lite", renderer: "svg", actions: false }).then(() => still?.remove());
+    if (chart === document.querySelector(".chart")) fitFirstScreen(chart, spec);
+    return vegaEmbed(chart, spec, { mode: "vega-lite", renderer: "svg", actions: false }).then(() => {
+      still?.remove();
+      // A screen reader then gives the chart's description, and not each of its marks.
+      chart.setAttribute("role", "img");
+    });
   }));
 }
+
+// The main chart gives up some height if that brings all of it, with its legend and axis, onto the first screen.
+function fitFirstScreen(chart, spec) {
+  const around = 100 + (spec.title ? 40 + 16 * spec.title.subtitle.length : 0);
+  const room = Math.floor(innerHeight - chart.parentElement.getBoundingClientRect().top - scrollY) - around;
+  if (room >= 150) spec.height = Math.min(spec.height, room);
+}
+
 document.addEventListener("toggle", drawVisible, true);
 drawVisible().then(() => { document.body.dataset.ready = ""; });
 

@@ -198,7 +198,7 @@ def _summary_contradictions(case, found, table, notes):
 
 def _forecast_words(found, text):
     first, medians = found["periods"][0]["value"], _medians(found)
-    said = _figures(r"Expect [a-z ]*about #.*?\(95% range #%? to #", text)
+    said = _figures(r"(?:Expect|, with) [a-z ]*about #.*?\(95% range #%? to #", text)
     turned = medians[-1] < medians.max() / 2 and medians.max() >= 10
     conditions = {
         "the opening's figures are not the table's": _differ(said, list(first.values())),
@@ -233,8 +233,8 @@ def _nowcast_words(region, text, median, so_far):
     [before] = _figures("the period before, which should come to #", text)
     conditions = {
         "the count reported is not the table's": _differ(reported, so_far),
-        f"a rise from {before:g} to {final:g}": "That is a rise" in text and final < before,
-        f"a fall from {before:g} to {final:g}": "That is a fall" in text and final > before,
+        f"a rise from {before:g} to {final:g}": "That is higher" in text and final < before,
+        f"a fall from {before:g} to {final:g}": "That is lower" in text and final > before,
         "given as they stand, yet changed": "given as they stand" in text and _differ(median, so_far),
     }
     return _failed("contradiction", region, conditions)

@@ -50,7 +50,7 @@ def test_a_week_of_shanghai_gives_a_plausible_outbreak(shanghai):
     assert found.low["R0"] < 3 < found.high["R0"] < 4.5
     assert found.low["growth_rate"] < np.log(2676 / 758) / 6 < found.high["growth_rate"]
     assert shanghai.tables["goodness"].r_squared[0] > 0.9
-    assert "That is no forecast" in repr(shanghai)
+    assert "peak is no forecast" in repr(shanghai)
     assert "Observed later" in shanghai.html()
 
 

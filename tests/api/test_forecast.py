@@ -85,7 +85,7 @@ def test_two_columns_need_no_option(command, tmp_path, monkeypatch):
     )
     code, out, _ = command("forecast", "a.csv")
     assert code == 0
-    assert "Direction: Rising" in out
+    assert "likely to be higher next week" in out
     assert pd.read_csv("curvecast-forecast/forecast.csv").horizon.max() == 28
 
 
@@ -109,7 +109,7 @@ def test_a_failed_run_leaves_earlier_results(command, result, tmp_path):
 def test_a_monthly_rate_keeps_its_decimals_and_is_dated_by_month():
     words = str(curvecast.forecast("example:us_economy_monthly", target="unemployment_pct"))
     assert "for 2022-04 (95% range" in words
-    assert "The period before came to 3.7." in words
+    assert "The latest month stands at 3.7," in words
 
 
 def test_a_country_is_not_added_to_its_own_province():

@@ -16,7 +16,7 @@ BY_ONSET = {"date_column": "onset_date"}
 def test_the_command_writes_the_table_and_the_report(tmp_path, capsys):
     CASES.to_csv(file := tmp_path / "cases.csv", index=False)
     assert run(["nowcast", str(file), "--window", "7", "--out", str(tmp_path / "out")]) == 0
-    assert "That is a rise" in capsys.readouterr().out
+    assert "That is higher" in capsys.readouterr().out
     table = pd.read_csv(tmp_path / "out/nowcast.csv", parse_dates=["date"])
     assert list(table) == ["region", "target", "date", "reported", "quantile", "value"]
     wide = table.pivot(index="date", columns="quantile", values="value")
@@ -108,6 +108,6 @@ def test_the_end_of_a_holiday_is_no_rise():
         * np.where(dates.isin(pd.date_range("2024-02-10", periods=7)), 0.5, 1)
     )
     table = pd.DataFrame({"date": dates, "new_cases": np.random.default_rng(0).poisson(means)})
-    assert "Direction: Rising" in repr(curvecast.nowcast(table, incomplete=1, holidays="none"))
+    assert "Higher than before" in repr(curvecast.nowcast(table, incomplete=1, holidays="none"))
     said = repr(curvecast.nowcast(table, incomplete=1, holidays="CN"))
-    assert "Direction: Rising" not in said and "A holiday or a catch-up disturbs" in said
+    assert "Higher than before" not in said and "without the holiday or catch-up" in said

@@ -113,8 +113,8 @@ def test_a_province_is_not_added_to_its_country():
 def test_another_outcome_is_not_called_fatality():
     table = counts().assign(new_admissions=counts(0.4)["new_deaths"])
     said = str(curvecast.severity(table, target="new_admissions", delay=(8, 4)))
-    assert "40% of cases have the outcome “new_admissions”" in said
-    assert "the risk for each infection is lower" in said
+    assert "40% of cases have the outcome “new admissions”" in said
+    assert "the risk for each infection may be many times lower" in said
 
 
 def test_a_line_list_gives_what_its_counts_give_however_it_marks_deaths():

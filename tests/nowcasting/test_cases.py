@@ -47,7 +47,7 @@ def test_a_partial_week_gets_both_answers_and_no_headline():
     assert "maybe-incomplete" in codes(result, "warning")
     for text in (repr(result), result.html()):
         assert "If they are incomplete" in text and "If they are complete" in text
-        assert "likely to fall" not in text
+        assert "likely to be lower" not in text
 
 
 def test_growth_goes_on_behind_the_spring_festival():

@@ -1,4 +1,6 @@
-"""Every kind of report, in both languages, on a phone. The `tab` fixture fails on any console error."""
+"""Every kind of report, in both languages, on a phone and a laptop. The `tab` fixture fails on any console error."""
+
+import re
 
 import pandas as pd
 import pytest
@@ -58,6 +60,18 @@ def show(tab, path, lang):
     assert any("\u4e00" <= letter <= "\u9fff" for letter in tab.inner_text(".answer")) == (lang == "zh")
 
 
+def assert_first_screen(tab):
+    """On a laptop, the answer and all of a chart are in view, and a screen reader can describe the chart."""
+    tab.set_viewport_size({"width": 1280, "height": 800})
+    tab.reload()
+    tab.wait_for_selector("body[data-ready]")
+    assert 1 <= tab.locator(".answer p").count() <= 4
+    chart = tab.locator(".chart").first
+    box = chart.bounding_box()
+    assert box["y"] + box["height"] <= 800
+    assert chart.get_attribute("role") == "img" and re.search(r"\d", chart.get_attribute("aria-label"))
+
+
 @pytest.mark.parametrize("lang", ["en", "zh"])
 @pytest.mark.parametrize("kind", REPORTS)
 def test_a_report_renders_and_names_stay_text(tab, tmp_path, kind, lang):
@@ -65,6 +79,7 @@ def test_a_report_renders_and_names_stay_text(tab, tmp_path, kind, lang):
     result.save(tmp_path)
     assert all(result.plot(name).to_dict(validate=True) for name in result.charts if lang == "en")
     show(tab, tmp_path / "report.html", lang)
+    assert_first_screen(tab)
     assert SCRIPT in tab.inner_text("main")
     for path in tmp_path.glob("*.csv"):
         cells = pd.read_csv(path, header=None, dtype=str, keep_default_na=False).stack()

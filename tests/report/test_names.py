@@ -43,4 +43,4 @@ def test_no_english_name_is_left_but_those_quoted_from_a_file_or_typed_after_an_
 def test_what_the_data_do_not_determine_goes_by_the_fields_term():
     result = curvecast.fit(COUNTS, region="Hubei", until="2023-06-14", free=["gamma"], lang="zh", jobs=1)
     [warning] = [note.text for note in result.notes if note.code == "undetermined"]
-    assert "参数不可识别" in warning and any("参数不可识别" in line for line in result._page.answer)
+    assert "参数不可识别" in warning and "参数不可识别" in str(result)

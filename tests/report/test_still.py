@@ -19,7 +19,7 @@ def test_marks_fall_where_the_axes_say():
 def test_flat_and_single_values_can_be_drawn_and_other_charts_are_declined():
     assert still(figure([band("a", DAYS[:1], [0], [0])])).shapes
     assert still(figure([line("a", [1, 2], [3, 3])], zero=False, log=True)).shapes
-    assert still(styled({"mark": "geoshape"})) is None
+    assert still(styled({"mark": "geoshape"}, "A map")) is None
 
 
 def test_a_logarithmic_axis_drops_only_the_labels_that_collide():

@@ -24,17 +24,16 @@ def test_the_total_is_shaped_like_a_region_and_stays_out_of_the_tables(board, di
     assert set(board.forecast.region) == set(board.tables["periods"].region) == set(PEOPLE)
 
 
-def test_it_opens_with_the_total_and_names_who_is_surging(board, districts):
-    text = str(board)
-    assert text.split("\n\n")[1].startswith("Total of 4 regions: ")
-    assert "largest increase first: =1+1" in text
-    assert "Alerts (1 of 4 regions): =1+1." in text
+def test_it_opens_with_the_alert_and_keeps_the_trend_apart_from_the_forecast(board, districts):
     before, latest = districts.query("region == '=1+1'").new_cases.iloc[-2:]
-    row = next(line for line in text.splitlines() if line.startswith("=1+1"))
-    assert re.split(r"\s{2,}", row)[1:6] == [
-        *("Rising", "▲ High", str(latest)),
-        *(f"{latest / before - 1:+.0%}", f"{latest / 2:.3g}"),
-    ]
+    alert, trends, total, _ = board._page.answer
+    assert alert.startswith(f"One alert: =1+1, at {latest} ")
+    assert "rising in 1 of 4 regions (=1+1) and falling in 1" in trends
+    assert total.startswith("Total of 4 regions: ")
+    row = next(line for line in str(board).splitlines() if line.startswith("=1+1"))
+    cells = re.split(r"\s{2,}", row)
+    assert cells[1:6] == ["Alert", "Rising", str(latest), f"{latest / before - 1:+.0%}", f"{latest / 2:.3g}"]
+    assert cells[7] == "Likely higher"
 
 
 def test_a_threshold_is_at_least_as_likely_as_at_any_one_step(board):
@@ -85,7 +84,7 @@ def test_rates_are_levels_with_no_total(districts):
     assert curvecast.forecast(rates, kind="rate", **QUICK).summary["overall"] is None
     result = curvecast.forecast(rates, kind="rate", region="East", unit="%", **QUICK)
     assert result.summary["regions"][0]["total"] is None
-    assert re.search(r"Expect a level of about 0\.01\d+% ", str(result))
+    assert re.search(r"a level of about 0\.01\d+% ", str(result))
     assert not re.search("total|In all|% a week|new each", str(result) + str(result.plot().to_dict()))
 
 

@@ -69,5 +69,5 @@ def test_severity_opens_with_its_groups():
         )
         for name, n in counts.items()
     )
-    page = curvecast.severity(table, delay="5,2")._page
+    page = curvecast.severity(table, delay="5,2", by="region")._page
     assert "highest in “Old”" in page.answer[1] and page.lead[0].name == "by-group"

@@ -15,7 +15,7 @@ from curvecast.report.page import Table
 OFFICE = Path(__file__).parents[1] / "cases" / "office"
 ENGLISH, CHINESE = OFFICE / "notifiable_wk49.xlsx", OFFICE / "传染病周报_2026年第49周.xlsx"
 LINE_LIST = OFFICE / "百日咳个案_第49周.xlsx"
-QUICK = {"model": "trend", "jobs": 1}
+QUICK = {"model": "flat", "horizon": "2w", "jobs": 1}
 
 
 def rows(result):
@@ -96,8 +96,10 @@ def test_a_line_list_says_which_date_is_counted_and_has_one_count_for_each():
     by_diagnosis = curvecast.forecast(LINE_LIST, region="total", **QUICK)
     assert "counted by “诊断时间”; counts by date of onset differ" in str(by_diagnosis)
     assert by_diagnosis._page.facts[0].value == "273"
-    same = curvecast.forecast(LINE_LIST, region="total", date_column="发病日期", **QUICK)
-    assert same._page.facts[0].value == by_onset._page.facts[1].value
+    total = curvecast.forecast(LINE_LIST, region="total", date_column="发病日期", **QUICK)
+    assert "added up from its regions" in str(total)
+    part = curvecast.forecast(LINE_LIST, region="萧山区", date_column="发病日期", **QUICK)
+    assert part._page.facts[0].value == curvecast.nowcast(LINE_LIST, region="萧山区")._page.facts[1].value
     assert "pertussis" in str(curvecast.rt(LINE_LIST, region="total"))
 
 

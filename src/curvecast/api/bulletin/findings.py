@@ -86,6 +86,7 @@ def gather(
             revisit(earlier, forecast, records[name].happened) if earlier else None,
             bulletin.unit,
             both=both,
+            is_sum=forecast is total or len(source.parts(name)) > 1,
         )
 
     overall = replace(findings(total), parts=tuple(parts)) if total else None

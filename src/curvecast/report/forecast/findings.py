@@ -28,6 +28,7 @@ class RegionFindings:
     unit: the user's word for the numbers, if any.
     parts: the regions that a total adds up.
     both: the answers with the newest counts taken as complete and as incomplete, where they may be either.
+    is_sum: whether the region holds others, from which its forecast may have been added up.
     """
 
     forecast: Forecast
@@ -41,6 +42,7 @@ class RegionFindings:
     unit: str = ""
     parts: tuple[str, ...] = ()
     both: BothAnswers | None = None
+    is_sum: bool = False
 
     @property
     def may_be_complete(self) -> bool:

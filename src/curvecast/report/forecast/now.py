@@ -76,6 +76,15 @@ def now_fact(found: RegionFindings) -> Fact:
     )
 
 
+def estimate_words(found: RegionFindings) -> str:
+    """Return why a total's latest count can differ from its own nowcast, if that count is an estimate."""
+    said = tr(
+        "A total's late reports are added up from its regions', so a nowcast of the total alone can "
+        "differ a little."
+    )
+    return said if found.now.is_estimate and found.is_sum else ""
+
+
 def limit_words(found: RegionFindings) -> str:
     """Return the alert limit that the latest period was checked against, or why it was not checked."""
     if (check := found.now.check) is None:

@@ -18,7 +18,7 @@ from curvecast.report.forecast.amounts import in_unit, per_step, period_name, qu
 from curvecast.report.forecast.cautions import forecast_warning, horizon_note, region_cautions
 from curvecast.report.forecast.findings import RegionFindings
 from curvecast.report.forecast.late_reports import late_report_words, undecided_words
-from curvecast.report.forecast.now import limit_words, now_fact, now_words
+from curvecast.report.forecast.now import estimate_words, limit_words, now_fact, now_words
 from curvecast.report.forecast.previous import previous_words
 from curvecast.report.forecast.takeover import takeover_facts, takeover_words
 from curvecast.report.names import measure_name
@@ -71,6 +71,7 @@ def details(found: RegionFindings) -> list[str]:
         *(_threshold_timing(found, each) for each in found.thresholds),
         _peak(found, peak) if peak else "",
         _total(found),
+        estimate_words(found),
         limit_words(found),
         outbreak_caveat([found]),
         *previous_words(found),

@@ -1,4 +1,4 @@
-"""Every kind of report, in both languages, on a phone and a laptop. The `tab` fixture fails on any console error."""
+"""Every kind of report, in both languages, on a phone and a laptop. `tab` fails on a console error."""
 
 import re
 

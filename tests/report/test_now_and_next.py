@@ -1,4 +1,4 @@
-"""What is observed and what is forecast have different words, and one quantity has one value on every page."""
+"""Observations and forecasts have different words, and one quantity has one value on every page."""
 
 import io
 import re
@@ -15,7 +15,7 @@ from curvecast.report.page import Table
 OFFICE = Path(__file__).parents[1] / "cases" / "office"
 ENGLISH, CHINESE = OFFICE / "notifiable_wk49.xlsx", OFFICE / "传染病周报_2026年第49周.xlsx"
 LINE_LIST = OFFICE / "百日咳个案_第49周.xlsx"
-QUICK = {"model": "flat", "horizon": "2w", "jobs": 1}
+QUICK = {"model": "trend", "horizon": "2w", "jobs": 1}
 
 
 def rows(result):

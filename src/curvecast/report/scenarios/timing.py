@@ -41,10 +41,7 @@ def opening(what_if: WhatIf) -> Opening:
             )
         )
     title, lead = tr("What if we act now, in a week or in two?"), (main_chart(what_if), overview(what_if))
-    waiting, is_growing = _cost_of_waiting(what_if), control is not None and control.spread.low > 1
-    return Opening(
-        title, [waiting, *answer] if is_growing else [*answer, waiting], _facts(what_if), lead, more
-    )
+    return Opening(title, [*answer, _cost_of_waiting(what_if)], _facts(what_if), lead, more)
 
 
 def details(what_if: WhatIf) -> list[str]:

@@ -146,8 +146,7 @@ def test_columns_are_read_as_written():
 
 @pytest.mark.parametrize("name", example_names())
 def test_an_example_reads_the_same_as_its_frame(name):
-    target = "unemployment_pct" if "economy" in name else None
-    target = {"made_up_city": "HFMD", "made_up_city_zh": "水痘"}.get(name, target)
+    target = {"made_up_city": "HFMD", "made_up_city_zh": "水痘"}.get(name)
     by_name, by_frame = (
         curvecast.inspect(s, target=target) for s in (f"example:{name}", curvecast.example(name))
     )

@@ -168,17 +168,7 @@ def _from_counts(
         raise _no_common_dates(beside.target, opened.target)
     overall = found.pop(whole or "", None)
     groups = sorted(found.values(), key=lambda each: _natural_order(each.region))
-    are_places = options["region_column"] is None
-    if overall and groups and are_places and opened.is_sum(overall.region) and _may_be_nested(groups):
-        text = msg("One region may include the others, so they are not added up. {--region:total} does that.")
-        overall, notes = None, [*notes, Note("warning", "no-total", text)]
     return SeverityFindings(overall, tuple(groups), opened.target, opened.name), notes
-
-
-def _may_be_nested(regions: list[Severity]) -> bool:
-    """Return whether one region has as many cases and outcomes as all the others, and so could hold them."""
-    sizes = np.array([(each.cases[-1], each.outcomes[-1]) for each in regions])
-    return len(regions) > 1 and bool((2 * sizes >= sizes.sum(axis=0)).all(axis=1).any())
 
 
 def _cases_column(outcomes: Dataset, targets: tuple[str, ...], place: str) -> str:

@@ -49,7 +49,7 @@ def ask_which(work: Work, question: ChoiceNeeded) -> None:
 
 
 def _worded(name: str, value: Any) -> str:
-    text = choices(name).get(value, value) if isinstance(value, str) else join(value)
+    text = join(value) if isinstance(value, list | tuple) else choices(name).get(value, str(value))
     return (
         text if name in ("target", "kind", "where") else tr("{label}: {value}", label=label(name), value=text)
     )

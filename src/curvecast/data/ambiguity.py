@@ -1,4 +1,4 @@
-"""The error for a file that can be read in several ways."""
+"""The errors for a file that can be read in several ways, or in none that is known."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -21,3 +21,7 @@ class Ambiguity(CurvecastError):
     def __init__(self, problem: Text = "", answers: Iterable[Answer] = (), remedy: Text = "") -> None:
         super().__init__(sentences(problem, remedy))
         self.problem, self.answers = problem, tuple(answers)
+
+
+class Unrecognised(CurvecastError):
+    """A table whose dates or counts were not found. A draft of its reading is added to the message."""

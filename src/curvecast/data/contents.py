@@ -1,18 +1,19 @@
 """Read a file's tables by a reading, after proposing whatever that leaves open."""
 
+import json
 from dataclasses import replace
+from functools import partial
 from typing import get_args
-
-import numpy as np
 
 from curvecast.core.errors import CurvecastError, bad_input, suggest
 from curvecast.core.notes import Note
 from curvecast.core.text.messages import Text, join, msg, sentences
 from curvecast.data import vocabulary as words
+from curvecast.data.ambiguity import Unrecognised
 from curvecast.data.cells.date_forms import date_within
 from curvecast.data.delays.delay_columns import with_report_dates
 from curvecast.data.disease_names import disease_in
-from curvecast.data.files.grid import UNSAVED, Grid
+from curvecast.data.files.grid import UNSAVED, Grid, Texts
 from curvecast.data.files.load import LoadedFile
 from curvecast.data.layout.apply import read_table, with_notes
 from curvecast.data.layout.fields import Sheet, has_dates_across, long_sheet
@@ -26,8 +27,9 @@ from curvecast.data.proposals.frames import with_frame
 from curvecast.data.proposals.roles import Proposal, propose_roles
 from curvecast.data.proposals.sheets import label_of, told_apart
 
-#: A sheet of up to this many cells may be only notes.
-_SMALL = 500
+#: A sheet with up to this many numbers may be only notes.
+_FEW_NUMBERS = 12
+_MOST_DRAFTED = 30
 
 
 def read_contents(document: LoadedFile, reading: Reading, counts: bool = True) -> Contents:
@@ -36,7 +38,7 @@ def read_contents(document: LoadedFile, reading: Reading, counts: bool = True) -
     `counts` is False for indicators.
     """
     tables, aliases = list[ReadTable](), dict[str, str]()
-    refusals: list[tuple[int, str, CurvecastError]] = []
+    refusals: list[tuple[Texts, str, CurvecastError]] = []
     listed = _tables(document, reading)
     for grid, table in listed:
         try:
@@ -48,21 +50,18 @@ def read_contents(document: LoadedFile, reading: Reading, counts: bool = True) -
                 raise error from None
             rows = blocks_of(grid)[table.block - 1] if table.block else range(len(grid.codes))
             name = f"{grid.sheet} {rows.start + 1}:{rows.stop}".strip() if table.block else grid.sheet
-            size = int(np.count_nonzero(grid.codes[rows.start : rows.stop]))
-            refusals.append((0 if grid is population_sheet(document) else size, name, error))
+            codes = grid.codes[rows.start : rows.stop] * (grid is not population_sheet(document))
+            refusals.append((grid.texts[codes[codes > 0]], name, error))
         else:
             tables.append(read)
             aliases |= proposed.aliases
     if not tables:
-        raise max(refusals, key=lambda refusal: refusal[0])[2]
+        raise max(refusals, key=lambda refusal: len(refusal[0]))[2]
     tables, repeats = (tables, []) if reading.tables else told_apart(tables)
-    unused = [*(name for size, name, _ in refusals if size), *map(label_of, repeats)]
+    unused = [*(name for cells, name, _ in refusals if len(cells)), *map(label_of, repeats)]
     text = msg("These sheets were not used: {sheets}. To read one, give {--sheet}.", sheets=join(unused))
-    larger = any(
-        size > 2 * sum(len(e.rows) for r in tables for e in r.entries.values()) + _SMALL
-        for size, *_ in refusals
-    )
-    notes = [Note("warning" if repeats or larger else "reading", "sheets", text)] if unused else []
+    has_counts = any(sum(map(str.isdecimal, cells)) > _FEW_NUMBERS for cells, *_ in refusals)
+    notes = [Note("warning" if repeats or has_counts else "reading", "sheets", text)] if unused else []
     stated = replace(
         reading, tables=tuple(r.table for r in tables), aliases=(*aliases.items(), *reading.aliases)
     )
@@ -81,8 +80,8 @@ def sheet_of(grid: Grid, table: TableReading, place: Text, reading: Reading) -> 
     sheet = selected(
         replace(sheet, title=f"{sheet.title} {grid.sheet}", serial_shift=grid.serial_shift), reading.where
     )
-    long, notes = with_report_dates(sheet, reading) if table.delays or not table.columns else (sheet, [])
-    return long, Proposal(replace(table, delays=long is not sheet), notes=tuple(notes))
+    long = with_report_dates(sheet, reading) if table.delays or not table.columns else sheet
+    return long, Proposal(replace(table, delays=long is not sheet), notes=long.notes)
 
 
 def _read(
@@ -91,16 +90,41 @@ def _read(
     sheet, framed = sheet_of(grid, table, place, reading)
     if one_of_many and not table.columns and date_within(sheet.title) and is_undated(sheet):
         sheet, framed = sheet_of(grid, replace(table, sections=True), place, reading)
-    proposed = (
-        Proposal(_with_options(framed.table, sheet, reading))
-        if table.columns
-        else propose_roles(sheet, framed.table, reading, counts)
-    )
+    try:
+        proposed = (
+            Proposal(_with_options(framed.table, sheet, reading))
+            if table.columns
+            else propose_roles(sheet, framed.table, reading, counts)
+        )
+    except Unrecognised as error:
+        raise CurvecastError(sentences(error.message, _draft(framed.table, sheet))) from None
     reading = replace(reading, aliases=(*proposed.aliases, *reading.aliases))
     found = with_notes(
         read_table(sheet, proposed.table, reading, grid.decimal), framed.notes + proposed.notes
     )
     return ReadTable(proposed.table, sheet.title.removesuffix(grid.sheet).strip(), found), proposed
+
+
+def _draft(table: TableReading, sheet: Sheet) -> Text:
+    """Return the text of a reading that states what was found of a table, for the user to complete."""
+    written = partial(json.dumps, ensure_ascii=False)
+    keys = [key for key in ("sheet", "block", "sections") if getattr(table, key)]
+    lines = [
+        "version = 1",
+        "[[table]]",
+        *(f"{key} = {written(getattr(table, key))}" for key in (*keys, "header_rows", "dates_across")),
+        "[table.columns]",
+        *(
+            f'{written(f.name)} = "{"ignore" if f.is_label else "measure"}"'
+            for f in sheet.fields[:_MOST_DRAFTED]
+        ),
+    ]
+    return msg(
+        "Or save the lines below as reading.toml, correct them, and give {--reading:reading.toml}. A column "
+        "may be a date, year, month, week, day, place, group or measure. If the dates run across the top, "
+        "make dates_across true and delete the columns.{lines}",
+        lines="".join(f"\n  {line}" for line in lines),
+    )
 
 
 def _with_options(table: TableReading, sheet: Sheet, reading: Reading) -> TableReading:

@@ -18,9 +18,8 @@ from curvecast.data import vocabulary as words
 from curvecast.data.ambiguity import Ambiguity
 from curvecast.data.columns import read_column
 from curvecast.data.contents import read_contents
-from curvecast.data.delays.countries import country_among_its_parts
 from curvecast.data.delays.evidence import ReportingEvidence
-from curvecast.data.disease_names import are_unrelated
+from curvecast.data.disease_names import are_unrelated, disease_in
 from curvecast.data.files.load import LoadedFile, load
 from curvecast.data.layout.apply import ROWS
 from curvecast.data.layout.measures import Contents
@@ -32,12 +31,12 @@ from curvecast.data.measures.targets import TargetChoice, choose_target, stops_e
 from curvecast.data.options import Backlog, Input, Reading
 from curvecast.data.places.hierarchy import adds_up, parts_of
 from curvecast.data.places.population import PopulationTable, assign_populations, given_population
-from curvecast.data.places.presumed import are_presumed, presumption
+from curvecast.data.places.presumed import are_presumed, check_presumption, doubts_of_total, holding_region
 from curvecast.data.repairs.cleaning import backlog_size
 from curvecast.data.summary import largest, what_was_read
 
 #: The options in an answer that change how the tables are read, and not just what is taken from them.
-_FOR_TABLES = ("where", "date_column", "region_column", "weeks", "regions", "encoding")
+_FOR_TABLES = ("where", "date_column", "region_column", "weeks", "year", "regions", "encoding")
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,12 +101,11 @@ class Source:
     def may_have_total(self) -> bool:
         """Return whether the regions may be added up.
 
-        Not so if nothing shows their column to hold places, or if one is the country that holds the others.
+        Not so if nothing shows them to be places, or if one seems to include the others.
         """
-        hierarchy = self._own.hierarchy
-        if self.is_sum(self.whole) and country_among_its_parts(hierarchy.usual):
-            return False
-        return not (hierarchy.headings and are_presumed(hierarchy, self.reading))
+        return not (
+            holding_region(self._own, self.reading) or are_presumed(self._own.hierarchy, self.reading)
+        )
 
     @cached_property
     def codes(self) -> Mapping[str, Sequence[str]]:
@@ -217,6 +215,9 @@ class Source:
     def _checked(self) -> Counts:
         """Return the target's counts, unless they have a fault in the chosen regions and dates."""
         self._own.check(self.chosen, self.reading, self.reading.until, self._populations)
+        context = self._choice.contents.measures[self.target].naming.context
+        if not disease_in(f"{self.name} {self.target} {context}"):
+            check_presumption(self._own, self.reading, self.name)
         return self._own
 
     @property
@@ -308,16 +309,13 @@ class Source:
 
     def _notes(self, series: Sequence[Series]) -> Iterator[Note]:
         yield from (*self._choice.notes, *self._own.notes, *self._choice.contents.notes)
-        yield from presumption(self._own.hierarchy, self.reading, self._own.is_rate)
+        is_added = self.whole in self.chosen and self.is_sum(self.whole)
+        yield from doubts_of_total(self._own, self.reading, is_added)
         yield from stops_early(self.target, self._choice.contents.measures, self.reading.until)
         for asked in self.reading.regions:
             if (found := self._own.hierarchy.find(asked)) != asked:
                 text = msg("“{asked}” is taken to mean “{found}”.", asked=asked, found=found)
                 yield Note("reading", "region", text)
-        is_added = self.whole in self.chosen and self.is_sum(self.whole)
-        if is_added and (country := country_among_its_parts(self._own.hierarchy.usual)):
-            text = msg("“{name}” includes the other regions, so their total counts them twice.", name=country)
-            yield Note("warning", "total", text)
         present = {one.region for one in series}
         if empty := join_few(name for name in self.chosen if name not in present):
             text = msg("These regions have no counts for the dates chosen: {names}.", names=empty)

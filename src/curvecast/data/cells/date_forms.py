@@ -5,12 +5,12 @@ Whatever a single cell leaves ambiguous is settled by its column.
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from datetime import date, timedelta
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from curvecast.data.vocabulary import plain
+from curvecast.data.cells.months import month_named
 
 #: "unordered" is 01/02/2020; "pair" is 01/02; "named" is Jan-16, a day or a year; "numbered" is 2020-05,
 #: a month or a week.
@@ -27,9 +27,6 @@ class DateForm(NamedTuple):
     time: float = 0.0
 
 
-_ENGLISH = "january february march april may june july august september october november december"
-_LANGUAGES = ("de", "fr", "es", "pt", "it", "nl", "ru", "pl", "tr", "id", "sv")
-_MORE_LANGUAGES = "ar bg bn cs da el et fa fi he hi hr hu lt lv ms nb ro sk sl sr th uk"
 _TIME = re.compile(
     r"(?:t|,? +|_)(?:[上下]午 ?)?(\d\d?)[:时](?:(\d\d)分?)?(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)?"
     r" ?(?:z|[a-z]{3,4})? ?(?:[-+]\d\d(?::?\d\d)?)?$"
@@ -97,22 +94,6 @@ def date_within(title: str) -> str:
     return max(dated, key=len, default="")
 
 
-def month_named(text: str) -> int:
-    """Return the month that `text` names, in English or another language; 0 if none."""
-    word = text.lower().rstrip(".")
-    return (_month(word, abroad=True) or 0) if word.isalpha() else 0
-
-
-def are_the_months(names: Sequence[str]) -> bool:
-    """Return whether `names` begin as the twelve months do, in order, in one of many more languages."""
-    from babel.dates import get_month_names
-
-    starts = [plain(name)[:3] for name in names]
-    languages = (*_LANGUAGES, *_MORE_LANGUAGES.split())
-    known = (get_month_names(w, locale=each).values() for each in languages for w in ("wide", "abbreviated"))
-    return any(sum(plain(a)[:3] == b for a, b in zip(months, starts, strict=False)) > 8 for months in known)
-
-
 def full_year(year: int) -> int:
     """Return a year of two digits with its century, between 1969 and 2068."""
     return year if year >= 100 else year + (2000 if year < 69 else 1900)
@@ -147,7 +128,7 @@ def _with_month_name(text: str, time: float) -> DateForm | None:
     tokens = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de|del)\b", "", text))
     words = [token for token in tokens if not token.isdecimal()]
     numbers = [int(token) for token in tokens if token.isdecimal()]
-    month = _month(words[0], bool(numbers)) if len(words) == 1 else None
+    month = month_named(words[0], abroad=bool(numbers)) if len(words) == 1 else None
     if not month:
         return None
     match numbers:
@@ -159,26 +140,6 @@ def _with_month_name(text: str, time: float) -> DateForm | None:
             year, day = (first, second) if first > 31 else (second, first)
             return DateForm("day", full_year(year), month, day, time)
     return None
-
-
-def _month(word: str, abroad: bool) -> int | None:
-    for number, name in enumerate(_ENGLISH.split(), start=1):
-        if word in (name, name[:3]) or (word, number) == ("sept", 9):
-            return number
-    return _foreign_months().get(word) if abroad and len(word) > 2 else None
-
-
-@cache
-def _foreign_months() -> dict[str, int]:
-    from babel.dates import get_month_names
-
-    names = {"mrz": 3, "setiembre": 9}
-    for language in _LANGUAGES:
-        for width in ("wide", "abbreviated"):
-            for number, name in get_month_names(width, locale=language).items():
-                names.setdefault(name.lower().rstrip("."), number)
-                names.setdefault(plain(name), number)
-    return names
 
 
 def range_halves(text: str) -> list[str]:

@@ -24,18 +24,17 @@ _HEADING = re.compile(
 _LONGEST_DELAY = 999
 
 
-def with_report_dates(sheet: Sheet, reading: Reading) -> tuple[Sheet, list[Note]]:
+def with_report_dates(sheet: Sheet, reading: Reading) -> Sheet:
     """Convert a triangle of delays into one that gives dates of report. Any other sheet is unchanged."""
     headed = _headed_by_delays(sheet)
     if not (headed or any(map(_is_delay, sheet.fields))) or len(dated := dated_fields(sheet)) != 1:
-        return sheet, []
-    long, days, notes = sheet, np.floor(sheet.days(dated[0], reading)), []
+        return sheet
+    long, days = sheet, np.floor(sheet.days(dated[0], reading))
     if headed and _is_triangle(headed, days):
         long, days = _stacked(sheet, headed, dated[0]), np.tile(days, len(headed))
-        notes = _left_out(sheet, headed, dated[0])
     delay = next(filter(_is_delay, long.fields), None)
     if delay is None or len(np.unique(days[np.isfinite(days)])) == np.isfinite(days).sum():
-        return sheet, []
+        return sheet
     steps, step = np.maximum(delay.numbers, 0), _unit(delay.name, days)
     moments = {(d, s) for d, s in zip(days, steps, strict=True) if np.isfinite(d + s)}
     spelt = {(d, s): str(shift(date.fromordinal(int(d)), step, int(s))) for d, s in moments}
@@ -43,7 +42,7 @@ def with_report_dates(sheet: Sheet, reading: Reading) -> tuple[Sheet, list[Note]
     when = long.require(dated[0].name)
     rest = [field for field in long.fields if field not in (when, delay)]
     reference = replace(when, header=(*when.header, "(reference)"))
-    return replace(long, fields=(reference, Field(("report date",), report), *rest)), notes
+    return replace(long, fields=(reference, Field(("report date",), report), *rest))
 
 
 def _is_delay(field: Field) -> bool:
@@ -101,10 +100,11 @@ def _stacked(sheet: Sheet, headed: dict[int, Field], when: Field) -> Sheet:
     stacked = sheet.repeated(labels, len(headed))
     delay = label_fields({"delay": list(map(str, headed))}, len(sheet.rows))
     texts = np.concatenate([field.cells.texts[field.cells.codes] for field in headed.values()])
-    return replace(stacked, fields=(*stacked.fields, *delay, Field(("count",), Cells.from_texts(texts))))
+    fields = (*stacked.fields, *delay, Field(("count",), Cells.from_texts(texts)))
+    return replace(stacked, fields=fields, notes=_left_out(sheet, headed, when))
 
 
-def _left_out(sheet: Sheet, headed: dict[int, Field], when: Field) -> list[Note]:
+def _left_out(sheet: Sheet, headed: dict[int, Field], when: Field) -> tuple[Note, ...]:
     """Warn of any numbers beside the delays but a row's total, as they may be reports that go uncounted."""
     cells = np.nan_to_num(np.column_stack([field.numbers for field in headed.values()]))
     totals = cells.sum(axis=1), cells.max(axis=1)
@@ -116,4 +116,4 @@ def _left_out(sheet: Sheet, headed: dict[int, Field], when: Field) -> list[Note]
         names=join_few(lost),
         last=max(headed),
     )
-    return [Note("warning", "beside_delays", text)] if lost else []
+    return (Note("warning", "beside_delays", text),) if lost else ()

@@ -117,7 +117,8 @@ def _labels(roles: Roles, naming: tuple[Field, ...], reading: Reading, when: Int
 def _with_other_readings(base: Entries, roles: Roles, key: Ints) -> Entries:
     """Return `base` with other readings of its table, to be tried if this one leaves a question."""
     dated = np.isfinite(base.days)
-    rows: list[Answer] = [{"target": ROWS}] if distinct(key, dated) < 0.7 * dated.sum() else []
+    sizes = np.unique(key[dated], return_counts=True)[1]
+    rows: list[Answer] = [{"target": ROWS}] if len(sizes) < 0.7 * dated.sum() and sizes.std() else []
     unused = [
         f for f in roles["ignore"] if 1 < len(f.cells.texts) <= len(key) / 2 or f.content == Content.DATE
     ]

@@ -6,28 +6,42 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any, Self
 
 import numpy as np
 
 from curvecast.core.arrays import Floats
 from curvecast.core.errors import CurvecastError, suggest
-from curvecast.core.text.messages import Text, msg, sentences
+from curvecast.core.notes import Note
+from curvecast.core.text.messages import Text, join_few, msg, sentences
 from curvecast.data import limits
-from curvecast.data.cells.date_forms import are_the_months, date_form, month_named
+from curvecast.data.cells.date_forms import date_form, date_within
 from curvecast.data.cells.dates import is_serial, parse_dates
+from curvecast.data.cells.months import run_of_months
 from curvecast.data.cells.numbers import parse_numbers
 from curvecast.data.files.grid import Cells, Ints
 from curvecast.data.layout.header import Content, HeadedTable, Header, content_of
 from curvecast.data.options import Reading
-from curvecast.data.vocabulary import DATE, describes_rows, is_calendar, plain, role_of
+from curvecast.data.places.matching import has_place_word
+from curvecast.data.shapes import follow_on
+from curvecast.data.vocabulary import (
+    DATE,
+    MONTH,
+    WEEK,
+    YEAR,
+    describes_rows,
+    is_calendar,
+    is_known,
+    is_total,
+    plain,
+    role_of,
+)
 
 _SAMPLE, _MOST_PERIODS = 200, 205
 _MOST_BESIDE_MONTHS = 48
-_ROMAN = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII"]
-#: How months begin in most languages, whose full lists are slow to load.
-_LIKE_A_MONTH = re.compile("jan|f[eé][bv]|m[aä]r|a[pbv]r|ma[iy]|ju[nli]|se[pt]|o[ckut]t|nov", re.IGNORECASE)
+#: The date in each dated heading, and what else the heading says, by position.
+_Dated = dict[int, tuple[str, str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +108,12 @@ class Field:
         )
         return bool(in_range and (np.diff(years) == 1).sum() >= 0.7 * (len(years) - 1))
 
+    @property
+    def holds_seasons(self) -> bool:
+        """Return whether each cell spans two years, as 2023/24 and FY 2023-2024 do."""
+        spans = [re.fullmatch(r"\D{0,8}\d\d(\d\d)[-/–](?:\d\d)?(\d\d)", text) for text in self.sample]
+        return bool(spans) and all(span and int(span[2]) == (int(span[1]) + 1) % 100 for span in spans)
+
     @cached_property
     def period_numbers(self) -> int:
         """Return the highest number, if the numbers count periods of a year; or else 0.
@@ -137,6 +157,8 @@ class Sheet:
     fields: tuple[Field, ...]
     rows: Ints
     serial_shift: int = 0
+    #: Warnings of any numbers that were left out in making it.
+    notes: tuple[Note, ...] = ()
     #: The timelines that have been parsed, by the columns that they were made from.
     timelines: dict[object, Any] = dataclasses.field(default_factory=dict, init=False)
 
@@ -186,42 +208,68 @@ def label_fields(labels: Mapping[str, Sequence[str]], height: int) -> list[Field
 
 
 def has_dates_across(table: HeadedTable) -> bool:
-    """Return whether two or more headings are dates."""
-    dated = _dated_headings(table.headers)
+    """Return whether two or more headings are dates, or may be periods of the year."""
+    dated = _dated_headings(table)
+    first = next(iter(dated.values()))[0] if dated else ""
     vague = (re.fullmatch(r"\d+(-\d\d?)?|\D+\d{4}\D*|[IVX]+", table.headers[at][0]) for at in dated)
-    numbered = len(dated) > 1 and next(iter(dated.values()))[0] == "1"
-    if len(dated) < 2 or not (numbered or all(vague)):
+    are_written = _dated((first,)) is not None
+    if len(dated) < 2 or (are_written and not all(vague)):
         return len(dated) > 1
-    # Beside a column of dates, headings such as 36061 and 5-9 are codes and age groups.
     others = _sheet_of(table, [at for at in range(len(table.headers)) if at not in dated]).fields
-    if numbered and table.headers[min(dated)][0] == "1":  # Days need their months down the side.
-        forms = (date_form(field.sample[0]) for field in others if field.sample)
-        return any(form and form.shape in ("month", "numbered") for form in forms)
-    if numbered:  # Beside any calendar, Zone 1 and Zone 2 are places.
-        return not any(f.content == Content.DATE or f.holds_years or is_calendar(f.name) for f in others)
-    return not any(map(_has_full_dates, others)) and not any(
-        t.startswith(("0-", "00-")) for t, _ in dated.values()
-    )
+    if are_written:  # Beside a column of dates, headings such as 36061 and 5-9 are codes and age groups.
+        from_zero = any(text.startswith(("0-", "00-")) for text, _ in dated.values())
+        return not from_zero and not any(map(_has_full_dates, others))
+    years = [f for f in others if f.holds_years or f.holds_seasons or YEAR.are(f.name)]
+    if any(f.content == Content.DATE or is_calendar(f.name) for f in others if f not in years):
+        return first == "1" and _period_name(table, dated, others) == "day"
+    if first.isdecimal():
+        return not years or len(dated) in (12, 51, 52, 53)
+    sizes = np.array([np.nansum(field.numbers) for field in _sheet_of(table, list(dated)).fields])
+    return bool(years) and len(dated) == 12 and follow_on(sizes)
 
 
 def long_sheet(table: HeadedTable, dates_across: bool = False) -> Sheet:
     """Return the table's columns. With `dates_across`, those headed by dates are stacked into one."""
     table = _blocks_stacked(table)
-    dated = _dated_headings(table.headers) if dates_across else {}
+    dated = _dated_headings(table) if dates_across else {}
     sheet = _sheet_of(table, [at for at in range(len(table.headers)) if at not in dated])
     if not dated:
         return sheet
     dates, measures = zip(*dated.values(), strict=True)
-    # Other numbers beside the dates, such as a row's total, are not series of their own.
     labels = [f for f in sheet.fields if f.is_label or f.period_numbers or f.holds_years]
     stacked = sheet.repeated(labels, len(dated))
     taken = {field.name for field in labels}
-    stem = table.headers[min(dated)][0].rstrip("01 _.") or "day"
-    period = stem if dates[0] == "1" else _period_name(dates[0])
-    names = (name + " (2)" * (name in taken) for name in (period, "measure"))
+    names = (name + " (2)" * (name in taken) for name in (_period_name(table, dated, labels), "measure"))
     added = label_fields(dict(zip(names, (dates, measures), strict=True)), len(table.rows))
     values = Field((), Cells.of(table.texts, table.codes[:, list(dated)].T))
-    return replace(stacked, fields=(*added, *stacked.fields, values))
+    return replace(stacked, fields=(*added, *stacked.fields, values), notes=_passed_over(table, dated))
+
+
+def _passed_over(table: HeadedTable, dated: _Dated) -> tuple[Note, ...]:
+    """Warn of a column that lies next to a dated one and has counts like it, under a heading that is no date.
+
+    Other numbers beside the dates, such as a row's total, are not series of their own.
+    """
+    names = []
+    for at in sorted(set(range(len(table.headers))) - set(dated)):
+        if beside := [near for near in (at - 1, at + 1) if near in dated]:
+            own, other = _sheet_of(table, [at, beside[0]]).fields
+            alike = (
+                not own.is_label and 1 / 3 < (np.nansum(own.numbers) + 1) / (np.nansum(other.numbers) + 1) < 3
+            )
+            if alike and not (is_total(own.name) or own.holds_years or _is_row_total(table, at, list(dated))):
+                names.append(f"“{own.name}”")
+    text = msg(
+        "These columns lie among the dates, but their headings are not dates, so they are not used: {names}. "
+        "To use one, correct its heading in the file, or under [table.headings] in a {--reading}.",
+        names=join_few(names),
+    )
+    return (Note("warning", "undated_columns", text),) if names else ()
+
+
+def _is_row_total(table: HeadedTable, at: int, parts: list[int]) -> bool:
+    own, *others = (np.nan_to_num(field.numbers) for field in _sheet_of(table, [at, *parts]).fields)
+    return np.allclose(own, np.sum(others, axis=0), rtol=0.01)
 
 
 def _blocks_stacked(table: HeadedTable) -> HeadedTable:
@@ -235,47 +283,59 @@ def _blocks_stacked(table: HeadedTable) -> HeadedTable:
     return replace(table, headers=headers[:width], codes=codes[filled], rows=rows[filled])
 
 
-def _dated_headings(headers: Sequence[Header]) -> dict[int, tuple[str, str]]:
-    """Return the date in each heading that has one, and what else the heading says, by position."""
-    found = {at: dated for at, header in enumerate(headers) if (dated := _dated(header))}
-    run = _months_across(headers) or _years_across(headers) or _numbers_across(headers)
-    return run if len(run) > len(found) else found
+def _dated_headings(table: HeadedTable) -> _Dated:
+    """Return the headings that are dates, or else those that could name periods in unknown words."""
+    found = {at: dated for at, header in enumerate(table.headers) if (dated := _dated(header))}
+    named = _named_figures(table) if len(found) < 12 else []
+    run = _years_across(table.headers) or _months_across(table, named) or _numbers_across(table.headers)
+    unknown = {at: (" ".join(table.headers[at]), "") for at in named}
+    return max(found, run, key=len) or unknown
 
 
-def _months_across(headers: Sequence[Header]) -> dict[int, tuple[str, str]]:
-    """Return a run of headings such as Jan, Fev, Mar and Abr. Unknown ones among them go by their order."""
-    cuts = [re.split("[_ ]", " ".join(header), maxsplit=1) for header in headers[:_MOST_BESIDE_MONTHS]]
-    runs = [(name, list(run)) for name, run in groupby(range(len(cuts)), lambda at: cuts[at][0])]
-    names = [name for name, _ in runs]
-    alike = sum(bool(_LIKE_A_MONTH.match(name)) for name in names) > 1
-    known = {at: number for at, name in enumerate(names) if alike and (number := month_named(name))}
-    for at in range(len(names) - 11) if len(names) < 18 and len(known) < 4 else ():
-        twelve = names[at : at + 12]
-        if twelve == _ROMAN or (not any(map(str.isascii, twelve)) and are_the_months(twelve)):
-            known = dict(enumerate(range(1, 13), at))
-            break
-    if len(known) < 4 or len(shifts := {(number - at) % 12 for at, number in known.items()}) > 1:
-        return {}
-    months = {at: (at + min(shifts) - 1) % 12 + 1 for at in range(min(known), max(known) + 1)}
-    return {at: (f"{n}月", "".join(cuts[at][1:])) for run, n in months.items() for at in runs[run][1]}
+def _named_figures(table: HeadedTable) -> list[int]:
+    """Return the columns of numbers that could be months by their headings, if the rows have no dates."""
+    names = [" ".join(header) for header in table.headers]
+    row = table.texts[table.codes[len(table.codes) // 2]]
+    if not 3 < len(names) <= _MOST_BESIDE_MONTHS or any(map(WEEK.within, names)):
+        return []
+    if any(form and form.shape in ("day", "unordered") for form in map(date_form, row)):
+        return []
+    fields = _sheet_of(table, range(len(names))).fields
+    dates = (f for f in fields if not (f.holds_years or f.holds_seasons))
+    if any(f.content == Content.DATE or f.period_numbers in (12, 52, 53) for f in dates):
+        return []
+    figures = [
+        at
+        for at, f in enumerate(fields)
+        if f.content != Content.WORDS and not (f.holds_years or f.holds_seasons)
+    ]
+    firsts = {at: names[at].replace("_", " ").partition(" ")[0] for at in figures}
+    found = [at for at, word in firsts.items() if word and not (is_known(word) or is_total(word))]
+    return found[:-1] if len(found) > 4 and _is_row_total(table, found[-1], found[:-1]) else found
 
 
-def _numbers_across(headers: Sequence[Header]) -> dict[int, tuple[str, str]]:
-    """Return a run of headings that count 1, 2, 3 and on, at least as far as the months do.
+def _months_across(table: HeadedTable, positions: Sequence[int]) -> _Dated:
+    """Return a run of headings such as Jan, Fev and Mar, each of which may head several measures."""
+    cuts = {at: re.split(r"[_ ](?=\D)", " ".join(table.headers[at]), maxsplit=1) for at in positions}
+    # Initials repeat, as J does for June and July.
+    runs = [list(run) for _, run in groupby(cuts, lambda at: cuts[at][0] if cuts[at][1:] else at)]
+    has_years = len(runs) > 3 and any(f.holds_years for f in _sheet_of(table, range(2)).fields)
+    months = run_of_months([cuts[run[0]][0] for run in runs], widely=len(runs) > 11 or not has_years)
+    return {at: (f"{n}月", "".join(cuts[at][1:])) for run, n in months.items() for at in runs[run]}
 
-    Days, and numbers after an unknown word, stay plain numbers.
-    """
+
+def _numbers_across(headers: Sequence[Header]) -> _Dated:
+    """Return a run of headings that count up, perhaps across New Year and after a word, as in "Tuần 1"."""
     cuts = (re.fullmatch(r"(\D*)(\d\d?)", " ".join(header)) for header in headers)
     found = {at: cut for at, cut in enumerate(cuts) if cut}
     stem = "" if any(not cut[1] for cut in found.values()) else next((c[1] for c in found.values()), "")
-    run = {at: int(cut[2]) for at, cut in found.items() if cut[1] == stem}
-    if not 11 < len(run) < 54 or list(run.values()) != list(range(1, len(run) + 1)):
-        return {}
-    form = "{}" if stem or 27 < len(run) < 32 else "{}月" if len(run) == 12 else "W{:02}"
-    return {at: (form.format(n), "") for at, n in run.items()}
+    run = {at: int(cut[2]) for at, cut in found.items() if cut[1] == stem and 0 < int(cut[2]) < 54}
+    in_turn = all(b == a + 1 or (b == 1 and a in (12, 52, 53)) for a, b in pairwise(run.values()))
+    counts_up = len(run) > 4 and in_turn and not has_place_word(stem)
+    return {at: (str(n), "") for at, n in run.items()} if counts_up else {}
 
 
-def _years_across(headers: Sequence[Header]) -> dict[int, tuple[str, str]]:
+def _years_across(headers: Sequence[Header]) -> _Dated:
     """Return a run of headings that differ only in their year, such as Cases2001 and Cases2002."""
     cuts = (re.fullmatch(r"(\D*)((?:19|20)\d\d)(\D*)", " ".join(header)) for header in headers)
     found = {at: (cut[2], plain(cut[1] + cut[3])) for at, cut in enumerate(cuts) if cut}
@@ -323,6 +383,20 @@ def _has_full_dates(field: Field) -> bool:
     return any(form and form.shape in ("day", "unordered") and form.first for form in forms)
 
 
-def _period_name(text: str) -> str:
-    form = date_form(text)
-    return form.shape if form and form.shape in ("year", "month", "week") else "date"
+def _period_name(table: HeadedTable, dated: _Dated, labels: Sequence[Field]) -> str:
+    """Return a heading for the stacked dates. It is "heading" if nothing shows what they count."""
+    texts = [text for text, _ in dated.values()]
+    if _dated((texts[0],)):
+        form = date_form(texts[0])
+        return form.shape if form and form.shape in ("year", "month", "week") else "date"
+    if not texts[0].isdecimal():
+        return "heading"
+    if stem := table.headers[min(dated)][0].rstrip("0123456789 _."):
+        return stem
+    most, said = max(map(int, texts)), " ".join([table.title, *(field.name for field in labels)])
+    forms = map(date_form, [date_within(table.title), *(text for f in labels for text in f.sample[:1])])
+    if 27 < most < 32 and any(form and form.shape in ("month", "numbered") for form in forms):
+        return "day"
+    if most > 12 or WEEK.within(said):
+        return "week"
+    return "month" if MONTH.within(said) or (most == 12 and any(f.holds_years for f in labels)) else "heading"

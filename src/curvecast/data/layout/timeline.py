@@ -8,11 +8,12 @@ from typing import cast, get_args
 import numpy as np
 
 from curvecast.core.arrays import Floats
-from curvecast.core.errors import CurvecastError
+from curvecast.core.errors import CurvecastError, bad_input
 from curvecast.core.notes import Note
 from curvecast.core.steps import Step
-from curvecast.core.text.messages import join, join_few, msg, sentences
+from curvecast.core.text.messages import join_few, msg, sentences
 from curvecast.data import vocabulary as words
+from curvecast.data.ambiguity import Unrecognised
 from curvecast.data.cells.dates import parse_dates
 from curvecast.data.delays.two_dates import reported_early
 from curvecast.data.files.grid import Flags, Ints
@@ -24,6 +25,8 @@ from curvecast.data.options import ColumnRole, DatePart, Reading
 
 #: The fewest rows that show a run of dates, and the days by which a date with the wrong year is out.
 _RUN, _MISTYPED = 12, 300
+#: Dates that all lie this many years ahead are of another calendar. Nepal's is 57 years ahead.
+_FAR_AHEAD = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +66,8 @@ def timeline_of(sheet: Sheet, roles: Mapping[ColumnRole, Field], reading: Readin
 
 
 def _parsed(sheet: Sheet, roles: Mapping[ColumnRole, Field], reading: Reading) -> Timeline:
-    field = composed_dates(roles, reading) or (filled_dates(roles["date"]) if "date" in roles else None)
+    field = composed_dates(roles, reading, sheet.title)
+    field = field or (filled_dates(roles["date"]) if "date" in roles else None)
     if field is None:
         raise no_dates(sheet, None)
     field = with_zeros(in_usual_form(field))
@@ -71,6 +75,8 @@ def _parsed(sheet: Sheet, roles: Mapping[ColumnRole, Field], reading: Reading) -
     dates = parse_dates(list(field.cells.texts), field.name, reading, sheet.title, context)
     if np.isnan(dates.days).all():
         raise no_dates(sheet, field)
+    if (first := date.fromordinal(int(np.nanmin(dates.days))).year) > date.today().year + _FAR_AHEAD:
+        raise other_calendar(sheet, field, first)
     days = (dates.days + sheet.shifts(field))[field.cells.codes]
     starts = None if dates.step else first_days(field, days, roles.get("start"), reading)
     version, notes = roles.get("version") or roles.get("report"), list(dates.notes)
@@ -100,13 +106,21 @@ def filled_dates(field: Field) -> Field:
     return replace(field, cells=field.cells.filled_down()) if merged else field
 
 
-def no_dates(sheet: Sheet, field: Field | None) -> CurvecastError:
+def other_calendar(sheet: Sheet, field: Field, year: int) -> CurvecastError:
+    return bad_input(
+        "In {place}, “{name}” holds {year}, which looks like a Persian, Islamic or Nepali year. Only the "
+        "Gregorian calendar is read, so add a column of Gregorian dates.",
+        place=sheet.place,
+        name=field.name,
+        year=str(year),
+    )
+
+
+def no_dates(sheet: Sheet, field: Field | None) -> Unrecognised:
     suspect = field or next((f for f in sheet.fields if words.is_calendar(f.name) and f.sample), None)
-    remedy = msg("Name the column of dates with {--date-column}, or state the layout with {--reading}.")
+    remedy = msg("Name the column of dates with {--date-column}.")
     if suspect is None or not suspect.sample:
-        place, names = sheet.place, join(f.name for f in sheet.fields[:12])
-        problem = msg("No dates were found in {place}. Its columns are: {names}.", place=place, names=names)
-        return CurvecastError(sentences(problem, remedy))
+        return Unrecognised(sentences(msg("No dates were found in {place}.", place=sheet.place), remedy))
     problem = msg(
         "In {place}, “{name}” holds “{text}”, which is not a date such as 2022-04-24.",
         place=sheet.place,
@@ -115,7 +129,7 @@ def no_dates(sheet: Sheet, field: Field | None) -> CurvecastError:
     )
     if suspect.sample[0].isdecimal() and int(suspect.sample[0]) < 1000:
         remedy = msg("To count days from 1 January of a year, give {--year}.")
-    return CurvecastError(sentences(problem, remedy))
+    return Unrecognised(sentences(problem, remedy))
 
 
 def with_gaps_filled(timeline: Timeline, rows: Ints) -> Timeline:

@@ -32,7 +32,8 @@ from curvecast.data.records.periods import GriddedCounts
 from curvecast.data.records.spacing import step_despite_last
 from curvecast.data.repairs.cleaning import clean
 from curvecast.data.repairs.log import ACCOUNTED, PARTIAL, UNFINISHED, RepairEvent, notes_of
-from curvecast.data.vocabulary import RATE, is_total
+from curvecast.data.shapes import yearly_restarts
+from curvecast.data.vocabulary import RATE, is_total, kind_of
 
 #: A count of at least this many is not followed by a true zero.
 _MANY = 20
@@ -122,6 +123,9 @@ def interpret(
     if kind is None and is_stock(measure, array, siblings, reading):
         kind = "active"
         notes.append(kind_note(kind, measure.name, uncertain=False))
+    if kind is None and _is_year_to_date(measure, array, reading):
+        kind = "cumulative"
+        notes.append(kind_note(kind, measure.name, uncertain=False))
     if kind is None:
         seen, whole = array.matrix(reading.until), array.matrix()
         kind, note = decide_kind(measure.name, measure.caption, siblings, seen, whole, array.step)
@@ -143,6 +147,12 @@ def interpret(
     rate = kind == "rate" or (given in (None, "cumulative") and bool(RATE.within(measure.caption)))
     hierarchy = arrange(array, kind, rate)
     return Counts(measure.name, array, hierarchy, kind, (*notes, *array.notes, *hierarchy.notes), rate)
+
+
+def _is_year_to_date(measure: Measure, array: CountArray, reading: Reading) -> bool:
+    totals = add_up(array.matrix(reading.until), carry=False)
+    restarts = yearly_restarts(totals, array.start, array.step)
+    return len(restarts) > 0 and kind_of(measure.caption) in (None, "cumulative")
 
 
 def _check_addends(
@@ -269,13 +279,15 @@ def _mean(rows: Floats, weights: Floats) -> Floats:
 def _blanks_as_zeros(matrix: Floats, hierarchy: Hierarchy, unreported: frozenset[int]) -> Floats:
     """Return `matrix` with a region's blanks as zeros, where the other regions make up the file's total.
 
-    A total may also just leave out a region that did not report. So one that is marked as missing, or was
-    last seen with many cases, stays blank.
+    A total may also just leave out a region that did not report. So blanks stay in a file that writes its
+    zeros, and in a region that marks counts as missing or was last seen with many cases.
     """
     whole = hierarchy.regions[hierarchy.whole]
     if whole.summed or not whole.parts:
         return matrix
     parts = [at for name in hierarchy.parts(hierarchy.whole) for at in hierarchy.regions[name].streams]
+    if (matrix[parts] == 0).any():
+        return matrix
     total, summed = add_up(matrix[list(whole.streams)], False), add_up(matrix[parts], False)
     silent = [at for at in parts if at not in unreported]
     rows, filled = matrix[silent], matrix.copy()

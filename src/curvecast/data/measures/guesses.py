@@ -18,6 +18,8 @@ from curvecast.data.measures.counts import Counts, View, interpret
 from curvecast.data.measures.ranking import are_different_things, names_illness
 from curvecast.data.options import Reading
 from curvecast.data.records.subtotals import subtotals
+from curvecast.data.shapes import comes_after
+from curvecast.data.vocabulary import kind_of, role_of
 
 #: Measures within this factor of each other give much the same answer.
 _ALIKE = 1.25
@@ -26,6 +28,7 @@ _SAME = 1.005
 _MOST_LISTED, _MOST_TRIED = 20, 64
 #: An answer may settle this many questions at once.
 _DEEPEST = 2
+_UNQUOTED = ("kind", "duplicates", "weeks", "year", "encoding")
 
 
 class ChoiceNeeded(CurvecastError):
@@ -94,9 +97,7 @@ def _passing(
 def _line(answer: Answer, summary: _Summary) -> Text:
     options: Text = ""
     for name, value in ((n, v) for n, given in answer.items() for v in (given if n == "region" else [given])):
-        option = option_name(
-            name, value if name in ("kind", "duplicates", "weeks", "encoding") else f'"{value}"'
-        )
+        option = option_name(name, str(value) if name in _UNQUOTED else f'"{value}"')
         options = msg("{above}{gap}{line}", above=options, gap=" " if options else "", line=option)
     facts = {"size": number(summary.size), "first": day(summary.first), "last": day(summary.last)}
     if summary.kind in ("active", "rate"):
@@ -110,13 +111,13 @@ def choose_among(
     reading: Reading,
     option: Callable[[Measure], str],
 ) -> Measure:
-    """Return the one of `rivals` that is the sum of the others, or the first if they differ little.
+    """Return the one of `rivals` that their numbers single out, or the first if they differ little.
 
     Otherwise raise an `Ambiguity`. `option` gives the target that picks a measure.
     """
     distinct = are_different_things(rivals)
-    if not distinct and (whole := _sum_of_others(rivals, measures, reading)):
-        return whole
+    if not distinct and (evident := _evident(rivals, measures, reading)):
+        return evident
     sizes: dict[Measure, float] = {}
     alike = _ALIKE if all(map(names_illness, rivals)) else _SAME
     for each in rivals[:_MOST_TRIED]:
@@ -131,9 +132,10 @@ def choose_among(
     names = list(map(option, rivals))
     problem = msg("{place} has several measures that could be meant.", place=rivals[0].parts[0].place)
     remedy = msg("Give {--target} one of these: {names}.", names=join_few(names, _MOST_LISTED))
-    error = Ambiguity(
-        problem, [*rivals[0].parts[0].if_rivalled, *({"target": name} for name in names)], remedy
-    )
+    # Initials, such as those of the sexes, are most likely parts of one count.
+    names += ["+".join(names)] if max(map(len, names)) == 1 else []
+    answers = [*rivals[0].parts[0].if_rivalled, *({"target": name} for name in names)]
+    error = Ambiguity(problem, answers, remedy)
     error.targets = tuple(dict.fromkeys([*(each.name for each in rivals), *measures]))
     raise error
 
@@ -147,23 +149,37 @@ def _interpreted(measure: Measure, measures: Mapping[str, Measure], reading: Rea
         return None
 
 
-def _sum_of_others(
-    rivals: Sequence[Measure], measures: Mapping[str, Measure], reading: Reading
-) -> Measure | None:
-    """Return the largest of the rivals, if it is the sum of the columns beside it."""
+def _evident(rivals: Sequence[Measure], measures: Mapping[str, Measure], reading: Reading) -> Measure | None:
+    """Return the rival that is the sum of the columns beside it, unless the others cannot be the cases.
+
+    Cases are not indices, so of those the first is taken. Nor do they come after a measure that is known by
+    name, such as beds, so that one is taken over unknown columns that follow it.
+    """
     ordered = [each for each in measures.values() if each in rivals]
-    if not 2 < len(ordered) <= _MOST_LISTED:
+    if len(ordered) > _MOST_LISTED:
         return None
     found = [counts for each in ordered if (counts := _interpreted(each, measures, reading))]
+    if len(found) > 1 and not any(map(names_illness, rivals)) and _are_indices(found):
+        return rivals[0]
     if len({(counts.array.start, counts.array.length) for counts in found}) != 1:
         return None
     rows = [np.nansum(counts.array.matrix(reading.until), axis=0) for counts in found]
+    named = [at for at, counts in enumerate(found) if kind_of(counts.name) or role_of(counts.name)]
+    if len(named) == 1 and all(comes_after(row, rows[named[0]]) for row in np.delete(rows, named, axis=0)):
+        return measures[found[named[0]].name]
     sizes = [float(row.sum()) for row in rows]
     largest = int(np.argmax(sizes))
     # Tests are the sum of a few positives and many negatives, and are not what is wanted.
     if not any(map(names_illness, ordered)) and sorted(sizes)[-2] > 0.7 * sizes[largest]:
         return None
     return measures[found[largest].name] if largest in subtotals(sizes, rows.__getitem__) else None
+
+
+def _are_indices(found: Sequence[Counts]) -> bool:
+    """Return whether all have fractions, and most are unlike illness in being negative or hardly moving."""
+    columns = [counts.array.records.value.to_numpy() for counts in found]
+    unlike = [values.min() < 0 or values.max() < 1.5 * values.min() for values in columns]
+    return all((values % 1).any() for values in columns) and 2 * sum(unlike) > len(columns)
 
 
 def _summary(counts: Counts, reading: Reading) -> _Summary | None:

@@ -13,6 +13,7 @@ from curvecast.core.steps import DAYS, Step
 from curvecast.core.text.messages import Text, msg, msgid
 from curvecast.data import vocabulary as words
 from curvecast.data.ambiguity import Ambiguity
+from curvecast.data.shapes import is_moving_sum
 
 #: "short" rises too briefly or too steeply to tell a running total from a growing outbreak.
 #: "stalled" stands at exactly the same figure on most dates, as new counts hardly ever do.
@@ -84,6 +85,17 @@ def decide_kind(
         if (kind, later) in (("cumulative", "wavy"), ("new", "rising")):
             problem = msg("Up to {--until}, “{name}” could be new counts or a running total.", name=name)
             raise _which_kind(problem, "new", "cumulative")
+    if (
+        kind == "new"
+        and step == "day"
+        and is_moving_sum(row := _largest_streams(seen)[0])
+        and _is_steady(row)
+    ):
+        text = msg(
+            "“{name}” is read as new counts, but moves like a 7-day sum. If it is one, give {--kind:rate}.",
+            name=name,
+        )
+        return kind, Note("warning", "kind", text)
     return kind, kind_note(kind, name, uncertain or (kind == "new" and _may_be_stock(caption, seen)))
 
 
@@ -130,9 +142,8 @@ def _stays_in_care(caption: str, seen: Floats, step: Step) -> bool:
     if len(row) < 8 or step != "day":
         return intensive
     moves = np.diff(row)
-    steady = np.mean(np.diff(moves) ** 2) < 0.5 * 6 * row.mean()
     # Independent noise gives successive changes a correlation of -0.5, which a stock's changes lack.
-    return bool(steady or moves[1:] @ moves[:-1] > (-0.25 if intensive else 0.2) * (moves @ moves))
+    return bool(_is_steady(row) or moves[1:] @ moves[:-1] > (-0.25 if intensive else 0.2) * (moves @ moves))
 
 
 def _may_be_stock(caption: str, seen: Floats) -> bool:
@@ -247,6 +258,13 @@ def _is_stalled(row: Floats) -> bool:
 
 
 def _is_smooth(matrix: Floats) -> bool:
-    """Return whether counts tend to move in the same direction as the step before, as a stock does."""
-    moves = np.diff(_largest_streams(matrix)[0])
-    return len(moves) >= 20 and float(moves[1:] @ moves[:-1]) > 0.5 * float(moves @ moves) > 0
+    """Return whether the counts are steady, or tend to move as they did the step before, as a stock does."""
+    moves = np.diff(row := _largest_streams(matrix)[0])
+    if len(moves) < 20 or not moves.any():
+        return False
+    return float(moves[1:] @ moves[:-1]) > 0.5 * float(moves @ moves) or (row.mean() > 20 and _is_steady(row))
+
+
+def _is_steady(row: Floats) -> bool:
+    """Return whether the counts have under half the noise of Poisson counts, the least that new ones have."""
+    return bool(np.mean(np.diff(row, 2) ** 2) < 0.5 * 6 * row.mean())

@@ -15,6 +15,7 @@ from curvecast.data.layout.labels import have_common_word
 from curvecast.data.options import Reading
 from curvecast.data.places.matching import RegionIndex, is_known_place, sounds_like_place
 from curvecast.data.records.subtotals import neighbours
+from curvecast.data.shapes import only_rises
 
 #: The place of a column that names none, beside columns that do.
 _WHOLE = "total"
@@ -70,7 +71,7 @@ def regions_across(
         return {}
     fields, names = list(columns.values())[:_COMPARED], list(columns)[:_COMPARED]
     # Regions of one measure are all running totals, or none is; a few rows cannot show which.
-    rising = np.mean([_only_rises(field) for field in fields])
+    rising = np.mean([only_rises(field.numbers) for field in fields])
     alike = len(fields[0].cells) < 8 or rising in (0, 1)
     if 2 * sum(map(sounds_like_place, names)) >= len(names):
         return {"": columns} if alike or len(names) > 5 else {}
@@ -92,7 +93,7 @@ def _constants(values: Sequence[Field]) -> list[Field]:
     same = [f for f in values if len(f.cells.texts) == 1 and len(f.cells) > 7 and f.cells.texts[0] != "0"]
     same = [field for field in same if not sounds_like_place(field.name)]
     moving = [field for field in values if field not in same] if same else []
-    return [] if len(moving) > 2 and _only_rises(moving[0]) else same if moving else []
+    return [] if len(moving) > 2 and only_rises(moving[0].numbers) else same if moving else []
 
 
 def look_like_places(names: Sequence[str], sizes: Floats) -> bool:
@@ -196,9 +197,13 @@ def _crossed(values: Sequence[Field]) -> list[tuple[str, str]]:
         return []
     if any(_names_measure(name) or _names_group(name) for level in levels for name in level):
         return []
-    merits = [(sum(map(sounds_like_place, level)), level[0][:1].isupper(), len(level)) for level in levels]
-    at = max((0, 1), key=lambda at: (not {"M", "F"}.issubset(levels[at]), merits[at]))
-    rising = {(pair[1 - at], _only_rises(field)) for pair, field in zip(pairs, values, strict=True)}
+    # Initials, such as those of the sexes in any language, are the last to be taken for places.
+    merits = [
+        (min(map(len, level)) > 1, sum(map(sounds_like_place, level)), level[0][:1].isupper(), len(level))
+        for level in levels
+    ]
+    at = int(merits[1] > merits[0])
+    rising = {(pair[1 - at], only_rises(field.numbers)) for pair, field in zip(pairs, values, strict=True)}
     fits = len(rising) == len(levels[1 - at]) and look_like_places(levels[at], np.ones(1))
     return [(pair[1 - at], pair[at]) for pair in pairs] if fits else []
 
@@ -261,9 +266,3 @@ def _two_levels(values: Sequence[Field]) -> dict[str, dict[str, Field]]:
     if measure is None or all(map(words.is_total, regions)) or (len(regions) < 2 and measure == 0):
         return {}
     return _grouped(values, [(field.header[measure], field.header[1 - measure]) for field in values])
-
-
-def _only_rises(field: Field) -> bool:
-    numbers = field.numbers
-    moves = np.diff(numbers[np.isfinite(numbers)])
-    return bool(min((moves < 0).sum(), (moves > 0).sum()) <= 0.05 * len(moves))

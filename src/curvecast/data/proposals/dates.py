@@ -3,30 +3,38 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import permutations
+from itertools import pairwise, permutations
 
 import numpy as np
 import pandas as pd
 
 from curvecast.core.arrays import Floats
-from curvecast.core.errors import bad_input
 from curvecast.core.notes import Note
 from curvecast.core.steps import UNIX_ZERO
-from curvecast.core.text.messages import Text, join, msg
+from curvecast.core.text.messages import join, join_few, msg
 from curvecast.data import vocabulary as words
 from curvecast.data.ambiguity import Ambiguity, Answer
-from curvecast.data.cells.date_forms import are_the_months, date_form
+from curvecast.data.cells.date_forms import date_form, date_within
 from curvecast.data.cells.dates import is_serial
 from curvecast.data.delays.two_dates import event_and_report
-from curvecast.data.layout.calendar_columns import months_in_order, period_number
+from curvecast.data.layout.calendar_columns import (
+    named_months,
+    period_names,
+    period_number,
+    periods_by_year,
+    turns,
+)
 from curvecast.data.layout.fields import Field, Sheet
 from curvecast.data.layout.header import Content
-from curvecast.data.layout.labels import are_twins
+from curvecast.data.layout.labels import are_twins, mostly
 from curvecast.data.layout.spans import period_bounds
-from curvecast.data.layout.timeline import filled_dates, no_dates
+from curvecast.data.layout.timeline import filled_dates, no_dates, other_calendar
 from curvecast.data.layout.unusual_dates import in_usual_form, is_pointed
 from curvecast.data.options import ColumnRole, Reading
+from curvecast.data.places.matching import has_place_word
+from curvecast.data.proposals.labels import shows_places
 from curvecast.data.proposals.line_lists import dates_of_birth
+from curvecast.data.shapes import follow_on
 
 _PRECISION = {"day": 3, "unordered": 3, "week": 2, "numbered": 2, "month": 1, "named": 1, "quarter": 1}
 
@@ -66,13 +74,17 @@ def date_roles(sheet: Sheet, reading: Reading) -> tuple[dict[ColumnRole, Field],
     event, report = (None if version else event_and_report(sheet, dated, given, reading)) or (None, None)
     others = [field for field in dated if field not in (version, report)]
     roles, notes = _when(sheet, given or event or _best(others), bool(given), reading)
+    _ask_if_seasons(sheet, roles, reading)
     bounds = period_bounds(roles["date"], others, reading) if roles.get("date") in others else None
     if bounds and (bounds[1] is given or not given):
         roles = {"start": bounds[0], "date": bounds[1]}
     if len(others) > 1 and not given:
-        notes.append(
-            Note("reading", "date_column", _chosen(roles.get("date") or [*roles.values()][-1], others))
+        text = msg(
+            "Dates come from “{name}”. The file's dates are in: {names}; {--date-column} chooses among them.",
+            name=(roles.get("date") or [*roles.values()][-1]).name,
+            names=join(other.name for other in others),
         )
+        notes.append(Note("reading", "date_column", text))
     if later := version or report:
         roles["version" if version else "report"] = later
     elif len(dated) > 1 and not given and list(roles) == ["date"]:
@@ -100,7 +112,7 @@ def _when(
         [best] if best and given else [f for f in sheet.fields if f is not sheet.find(reading.target or "")]
     )
     parts = _named_parts(fields)
-    years = [f for f in sheet.fields if _is_season(f) or (_all_years(f) and words.is_calendar(f.name))]
+    years = [f for f in sheet.fields if f.holds_seasons or (_all_years(f) and words.is_calendar(f.name))]
     years += [f for f in sheet.fields if f.holds_years and not words.names_counts(f.name)]
     years += [
         f for f in sheet.fields if words.YEAR.are(f.name) and f.whole_numbers.min(initial=9999) in _OTHER_ERAS
@@ -117,17 +129,77 @@ def _when(
         else _parts_by_value(sheet, fields, parts, given, reading)
     )
     parts |= guessed
-    for needed in (*_COMBINATIONS, *([("day",)] if reading.year else [])):
+    for needed in (*_COMBINATIONS, *([("day",)] if reading.year or date_within(sheet.title) else [])):
         if all(role in parts for role in needed):
             roles = {role: parts[role] for role in ("year", *needed) if role in parts}
             return roles, [
                 _by_value(field, role, bool(years)) for role, field in guessed.items() if role in roles
             ]
-    if best and (usable or not years) and best not in years:
+    is_dated = best and (usable or not years) and best not in years
+    if years and (given or not is_dated) and (unknown := _unknown_periods(sheet, fields, given, reading)):
+        return {"year": years[0], **unknown}, []
+    if best and is_dated:
         return {"date": best} if whole or not years else {"date": best, "year": years[0]}, []
     if not years:
         raise no_dates(sheet, None)
     return {"year": years[0]}, []
+
+
+def _unknown_periods(
+    sheet: Sheet, fields: Sequence[Field], given: bool, reading: Reading
+) -> dict[ColumnRole, Field]:
+    """Return the `given` column of quarters or months in unknown words, or ask if there may be one."""
+    figures = [field for field in sheet.fields if not field.is_label and not field.holds_years]
+    for field in fields:
+        names = period_names(field) if len(field.cells.texts) < 16 else []
+        if (
+            len(names) not in (4, 12, 13)
+            or field.name == reading.region_column
+            or field.content == Content.DATE
+        ):
+            continue
+        if given and len(names) < 13 and not field.holds_years:
+            return {"month" if len(names) == 12 else "quarter": field}
+        numbered = list(map(period_number, names)) == list(range(1, len(names) + 1))
+        is_worded = len(names) == 12 and field.content == Content.WORDS and bool(figures)
+        if is_worded and not words.MONTH.within(field.name):
+            sizes = np.bincount(field.cells.codes, np.nan_to_num(figures[0].numbers)).astype(float)
+            is_worded = follow_on(sizes[np.isin(field.cells.texts, names)])
+        if (numbered or is_worded) and not (shows_places(field) or mostly(field, has_place_word)):
+            problem = msg(
+                "In {place}, “{name}” ({labels}) may hold places, or else the months or quarters of the year "
+                "in order from January. For any other periods, add a column of Gregorian dates.",
+                place=sheet.place,
+                name=field.name,
+                labels=join_few(names, 4),
+            )
+            answers = [{"date_column": field.name}] * (len(names) < 13)
+            raise Ambiguity(problem, [*answers, {"region_column": field.name}])
+    return {}
+
+
+def _ask_if_seasons(sheet: Sheet, roles: Mapping[ColumnRole, Field], reading: Reading) -> None:
+    """Ask for the first year, where a year's rows run on into January, as those of a financial year do."""
+    year, period = roles.get("year"), roles.get("month") or roles.get("week")
+    if not year or not period or reading.year or not year.holds_years:
+        return
+    rest = [field for field in sheet.fields if field not in roles.values()]
+    # One series is judged, as another place's may simply have begun earlier in the year.
+    own = [f.cells.codes == f.cells.codes[0] for f in rest if f.content == Content.WORDS]
+    filled = np.any([~f.cells.blank for f in rest if not f.is_label] or [~period.cells.blank], axis=0)
+    rows = np.all([filled, *own], axis=0)
+    columns = year.cells.filled_down(), (named_months(period) or period if "month" in roles else period).cells
+    runs = periods_by_year(dict.fromkeys(zip(*(c.texts[c.codes[rows]] for c in columns), strict=True)))
+    if any(len(run) > 5 and turns(run) and turns(run[1:-1]) for run in runs):
+        problem = msg(
+            "In {place}, the rows of each “{name}” run on into another year, so it may name the year in "
+            "which "
+            "they start or end.",
+            place=sheet.place,
+            name=year.name,
+        )
+        first = int(year.whole_numbers.min())
+        raise Ambiguity(problem, [{"year": first - earlier} for earlier in (0, 1) if first < 2500])
 
 
 def _refuse_other_calendars(sheet: Sheet) -> None:
@@ -136,20 +208,14 @@ def _refuse_other_calendars(sheet: Sheet) -> None:
         years = np.unique(field.whole_numbers)
         in_era = len(years) and 1370 < years[0] <= years[-1] < 1470 and (np.diff(years) == 1).all()
         if in_era and beside.period_numbers > len(years):
-            raise bad_input(
-                "In {place}, “{name}” holds {year}, which looks like a Persian or Islamic year. Only the "
-                "Gregorian calendar is read, so add a column of Gregorian dates.",
-                place=sheet.place,
-                name=field.name,
-                year=str(years[0]),
-            )
+            raise other_calendar(sheet, field, int(years[0]))
 
 
 def _named_parts(fields: Sequence[Field]) -> dict[ColumnRole, Field]:
     """Return the columns that are headed as parts of a date, and mostly hold numbers that suit."""
     parts: dict[ColumnRole, Field] = {}
     for field in (f for f in fields if f.sample and words.is_calendar(f.name)):
-        sample = (months_in_order(field) if words.MONTH.within(field.name) else field).sample
+        sample = ((words.MONTH.within(field.name) and named_months(field)) or field).sample
         numbers = np.array([period_number(text) for text in sample])
         for role, (names, most) in reversed(_PARTS.items()):
             if names.within(field.name) and np.mean((numbers > 0) & (numbers <= most)) > 0.6:
@@ -176,7 +242,7 @@ def _parts_by_value(
     for field in sorted(free, key=lambda field: field.period_numbers != 12):
         month: Field | None = None
         most, monthly = field.period_numbers, "month" in (*known, *found)
-        if year and not monthly and _names_months(field):
+        if year and not monthly and _names_months(field, widely=one_year):
             found["month"] = field
         elif year and field in names and len({period_number(t) for t in field.cells.texts[:54]}) > 51:
             found.setdefault("week", field)
@@ -232,12 +298,9 @@ def _turns_with(days: Field, fields: Sequence[Field]) -> Field | None:
     return next((f for f in months if np.mean((np.diff(f.numbers) != 0) == turns) > 0.99), None)
 
 
-def _names_months(field: Field) -> bool:
-    texts = field.cells.texts
-    named = sum(text.isalpha() and period_number(text) > 0 for text in texts) if 3 < len(texts) < 16 else 0
-    if not named and len(texts) in (12, 13) and field.content == Content.WORDS:
-        return are_the_months(list(texts))
-    return named > 0.7 * len(texts) or (named > 2 and months_in_order(field) is not field)
+def _names_months(field: Field, widely: bool = False) -> bool:
+    names = period_names(field) if len(field.cells.texts) < 16 and field.content != Content.NUMBER else []
+    return len(names) > 3 and named_months(field, widely or len(names) == 12) is not None
 
 
 def _is_code(field: Field, names: Sequence[Field]) -> bool:
@@ -267,12 +330,16 @@ def restates_dates(field: Field, days: Floats) -> bool:
     )
 
 
-def _chosen(field: Field, dated: Sequence[Field]) -> Text:
-    return msg(
-        "Dates come from “{name}”. The file's dates are in: {names}; {--date-column} chooses among them.",
-        name=field.name,
-        names=join(other.name for other in dated),
-    )
+def other_tables(sheet: Sheet, dates: Field | None) -> list[Field]:
+    """Return the columns of any tables beside that of `dates`, which repeat its heading over other dates."""
+    own = dates.header[:1] if dates else None
+    starts = [at for at, f in enumerate(sheet.fields) if f.header[:1] == own and f.content == Content.DATE]
+    found = []
+    for start, end in pairwise([*starts, len(sheet.fields)]):
+        cells, filled = sheet.fields[start].cells, ~sheet.fields[start].cells.blank
+        if dates and (cells.texts[cells.codes] != dates.cells.texts[dates.cells.codes])[filled].mean() > 0.5:
+            found += [f for f in sheet.fields[start:end] if f.content == Content.NUMBER]
+    return found
 
 
 def is_undated(sheet: Sheet) -> bool:
@@ -302,7 +369,7 @@ def _holds_dates(field: Field, first: bool) -> bool:
         labels = words.STRATUM.within(field.name) or words.is_place_code(field.name)
         if labels and not any(re.search(r"\d{4}|\d+\D\d+\D\d+", text) for text in field.sample[:5]):
             return False
-        return not _is_season(field) and not _all_years(field)
+        return not field.holds_seasons and not _all_years(field)
     if field.content != Content.NUMBER:
         return False
     texts = [text for text in field.sample if text[0].isdecimal()]
@@ -325,11 +392,6 @@ def _holds_dates(field: Field, first: bool) -> bool:
 def _counts_up(field: Field) -> bool:
     numbers = np.unique([int(text) for text in field.cells.texts if text.isdecimal()])
     return len(numbers) > 2 and np.median(np.diff(numbers)) in (1, 7, 86_400, 86_400_000, 604_800_000)
-
-
-def _is_season(field: Field) -> bool:
-    spans = [re.fullmatch(r"\d\d(\d\d)[-/–](?:\d\d)?(\d\d)", text) for text in field.sample]
-    return bool(spans) and all(span and int(span[2]) == (int(span[1]) + 1) % 100 for span in spans)
 
 
 def _best(dated: Sequence[Field]) -> Field | None:

@@ -91,14 +91,17 @@ def _mark_numeric_dates(top: list[list[str]], contents: Ints) -> None:
     numeric = contents == Content.NUMBER
     row = int(np.argmax(numeric.sum(axis=1) >= 2))
     texts = [text for text, number in zip(top[row], numeric[row], strict=True) if number]
-    if len(texts) < 2 or Content.DATE in contents[row]:
+    if len(texts) < 2 or Content.DATE in contents[row, : numeric[row].argmax() + 2]:
         return
-    if texts[:12] == [str(n) for n in range(1, 13)]:
-        contents[row, numeric[row]] = Content.DATE
-    elif all(text.isdecimal() and (date_form(text) or is_serial(text)) for text in texts):
-        gaps = np.abs(np.diff([int(text) for text in texts]))
-        if np.median(gaps) in (1, 7) or (len(texts) > 3 and 28 <= np.median(gaps) <= 31):
-            contents[row, numeric[row]] = Content.DATE
+    whole = [text for text in texts if text.isdecimal()]
+    gaps = np.abs(np.diff(list(map(int, whole))))
+    if len(whole) < max(2, 0.8 * len(texts)):
+        return
+    if all(date_form(text) or is_serial(text) for text in whole):
+        in_turn = np.median(gaps) in (1, 7) or (len(whole) > 3 and 28 <= np.median(gaps) <= 31)
+    else:
+        in_turn = len(whole) > 4 and int(whole[0]) < 54 and (gaps != 1).sum() <= len(whole) // 12
+    contents[row, numeric[row] & in_turn] = Content.DATE
 
 
 def _stands_alone(row: list[str]) -> bool:

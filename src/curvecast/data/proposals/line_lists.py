@@ -1,16 +1,18 @@
 """Recognise line lists, which are tables with one row for each case."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from curvecast.core.notes import Note
+from curvecast.core.text.messages import msg
 from curvecast.data import vocabulary as words
 from curvecast.data.disease_names import DIAGNOSIS, DISEASE, DISEASE_COLUMN
 from curvecast.data.files.grid import Flags, Ints
 from curvecast.data.layout.fields import Field, Sheet
 from curvecast.data.layout.header import Content
-from curvecast.data.layout.labels import Labels
+from curvecast.data.layout.labels import Labels, combined, distinct
 from curvecast.data.options import Reading
 from curvecast.data.proposals.labels import tells_diseases_apart
 
@@ -37,9 +39,33 @@ def is_line_list(sheet: Sheet, values: Sequence[Field], key: Ints, dated: Flags,
     if sheet.find(reading.target or "") in values:
         return False
     if values:
-        return bool(uneven and (personal or numbered) and not any(words.kind_of(f.name) for f in values))
+        counted = any(words.kind_of(f.name) for f in values) or _is_tabulated(sheet, key, dated)
+        return bool(uneven and (personal or numbered) and not counted)
     unreadable = any(words.names_counts(f.name) and f.content != Content.DATE for f in sheet.fields)
     return bool((personal or numbered) and (uneven or not unreadable)) or bool(uneven and not unreadable)
+
+
+def _is_tabulated(sheet: Sheet, key: Ints, dated: Flags) -> bool:
+    """Return whether no two rows share their date, place and groups, as many people would by chance."""
+    few = (f.cells.codes for f in sheet.fields if f.is_label and len(f.cells.texts) <= len(key) / 2)
+    groups = [codes for codes in few if distinct(combined([key, codes]), dated) > distinct(key, dated)]
+    if distinct(combined([key, *groups]), dated) < dated.sum():
+        return False
+    shuffled = np.random.default_rng(0).permutation(combined([key * 0, *groups]))
+    return bool(dated.sum() - distinct(combined([key, shuffled]), dated) > 4)
+
+
+def possible_counts(values: Sequence[Field]) -> Iterator[Note]:
+    """Warn of a line list's unknown columns that could count cases, having whole numbers that tail off."""
+    for field in (f for f in values if not words.role_of(f.name) and len(f.cells.texts) > 5):
+        numbers = field.numbers
+        if not (numbers % 1).any() and 0 <= numbers.min() <= 2 and numbers.mean() > 1.15 * np.median(numbers):
+            text = msg(
+                "Each row counts as one case. If “{name}” gives its number of cases, name that with "
+                "{--target}.",
+                name=field.name,
+            )
+            yield Note("warning", "possible_counts", text)
 
 
 def dates_of_birth(fields: Sequence[Field]) -> list[Field]:

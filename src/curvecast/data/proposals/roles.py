@@ -8,8 +8,9 @@ import numpy as np
 
 from curvecast.core.errors import bad_input
 from curvecast.core.notes import Note
-from curvecast.core.text.messages import join_few
+from curvecast.core.text.messages import join_few, msg
 from curvecast.data import vocabulary as words
+from curvecast.data.ambiguity import Unrecognised
 from curvecast.data.delays.flags import find_flag
 from curvecast.data.files.grid import Flags, Ints
 from curvecast.data.groups import is_everyone
@@ -21,7 +22,7 @@ from curvecast.data.layout.timeline import timeline_of
 from curvecast.data.options import ColumnReading, ColumnRole, Reading, TableReading
 from curvecast.data.places.matching import sounds_like_place
 from curvecast.data.proposals.across import look_like_places, regions_across
-from curvecast.data.proposals.dates import date_roles, dated_fields, restates_dates
+from curvecast.data.proposals.dates import date_roles, dated_fields, other_tables, restates_dates
 from curvecast.data.proposals.labels import (
     completed_labels,
     mixed_levels,
@@ -29,7 +30,7 @@ from curvecast.data.proposals.labels import (
     shows_places,
     stated_labels,
 )
-from curvecast.data.proposals.line_lists import diseases_of_cases, is_line_list
+from curvecast.data.proposals.line_lists import diseases_of_cases, is_line_list, possible_counts
 from curvecast.data.proposals.repeats import resent_column, separate_cases
 
 _FEW_DATES = 5
@@ -50,7 +51,14 @@ def propose_roles(sheet: Sheet, table: TableReading, reading: Reading, counts: b
     timeline = timeline_of(sheet, dates, reading)
     flag, population = find_flag(sheet), _population_field(sheet, reading)
     region = sheet.require(reading.region_column) if reading.region_column else None
-    used = (*dates.values(), *dated_fields(sheet), flag and flag.field, region, population)
+    if beside := other_tables(sheet, dates.get("date")):
+        text = msg(
+            "These columns belong to another column of dates, and are not used: {names}. To use them, name "
+            "that one with {--date-column}.",
+            names=join_few(field.name for field in beside),
+        )
+        notes.append(Note("warning", "other_dates", text))
+    used = (*dates.values(), *dated_fields(sheet), *beside, flag and flag.field, region, population)
     rest = [f for f in sheet.fields if f not in used and not restates_dates(f, timeline.days)]
     dated, when = np.isfinite(timeline.days), moments(timeline)
     one_a_date = distinct(when, dated) >= 0.95 * dated.sum()
@@ -65,6 +73,7 @@ def propose_roles(sheet: Sheet, table: TableReading, reading: Reading, counts: b
     by_rows = reading.target == ROWS and not sheet.find(ROWS)
     if counts and (by_rows or is_line_list(sheet, values, labels.key(when), dated, reading)):
         table = replace(table, rows="cases", name=ROWS * by_rows)
+        notes += () if by_rows else possible_counts(values)
         give("status", (f for f in others if words.STATUS.within(f.name)))
         give("code", labels.aliases)
         give("disease", diseases_of_cases(sheet, labels, dated))
@@ -199,10 +208,8 @@ def _require_values(sheet: Sheet, values: Sequence[Field], others: Sequence[Fiel
             text=spoilt.sample[0],
         )
     if not values:
-        raise bad_input(
-            "No counts were found in {place}. Its columns are: {names}. Name one with {--target}.",
-            place=sheet.place,
-            names=join_few(field.name for field in sheet.fields),
+        raise Unrecognised(
+            msg("No counts were found in {place}. Name them with {--target}.", place=sheet.place)
         )
 
 

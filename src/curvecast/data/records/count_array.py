@@ -39,6 +39,7 @@ class CountArray:
     additive: versions are dates of report, before which a count was zero; none comes within `delay` days.
     dimensions: the headings of the streams' strata.
     may_mix_measures: nothing says what is counted, so strata with unknown names may be different measures.
+    may_mix_diseases: nor does anything say of what, so they may be different diseases.
     unreported: the streams that mark a count as missing.
     populations: the population of each stream, where the file has a column of them.
     periods: these take the place of the records' slots, where counts do not each cover one step.
@@ -59,6 +60,7 @@ class CountArray:
     dimensions: tuple[str, ...] = ()
     place_headings: tuple[str, ...] = ()
     may_mix_measures: bool = False
+    may_mix_diseases: bool = False
     opens_week: bool = False
     unreported: frozenset[int] = frozenset()
     periods: Periods | None = None
@@ -171,6 +173,7 @@ def build_count_array(
     if calendar.moved:
         text = msg("{n} dates were moved to the weekday of the other weeks.", n=calendar.moved)
         notes.append(Note("reading", "weekday", text))
+    is_open = not (reading.duplicates or reading.tables or disease_in(measure.name))
     return CountArray(
         streams=tuple(streams),
         start=calendar.start,
@@ -178,9 +181,8 @@ def build_count_array(
         length=length,
         records=records,
         dimensions=first.dimensions,
-        may_mix_measures=not (
-            reading.duplicates or reading.tables or role_of(measure.name) or disease_in(measure.name)
-        ),
+        may_mix_measures=is_open and not role_of(measure.name),
+        may_mix_diseases=is_open,
         place_headings=first.place_headings,
         opens_week=first.opens_week,
         unreported=frozenset(at for piece in pieces for at in piece.unreported),

@@ -140,8 +140,7 @@ def read_records(part: Entries, streams: dict[Stream, int], reading: Reading, wh
         for at in _worth_listing(faulty, stream, part.days)
     ]
     marked = np.isnan(numbers.values)
-    blanks = {""} if (numbers.values == 0).any() else {"", *_DASHES}  # Beside zeros, a dash is not one.
-    marked[marked] = [text not in blanks for text in part.values.texts[marked]]
+    marked[marked] = [text != "" and text not in _DASHES for text in part.values.texts[marked]]
     return Records(rows, defects, notes, set(stream[marked[part.values.codes] & dated].tolist()))
 
 

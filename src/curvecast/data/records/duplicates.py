@@ -15,6 +15,8 @@ from curvecast.data.options import Reading
 from curvecast.data.records.dated import Defect
 from curvecast.data.vocabulary import OFTEN_CUMULATIVE, RATE, TOTAL, kind_of
 
+#: Smaller counts than this may double by chance.
+_LARGE = 20
 _TWO_ROWS = msgid("{place}: rows {first} and {second} give different counts, {a} and {b}, for {date}.")
 _TWO_COLUMNS = msgid("{place}: two columns of row {first} give different counts, {a} and {b}, for {date}.")
 
@@ -42,8 +44,8 @@ def without_repeats(
     differing = repeated.drop_duplicates(["key", "value"])
     clashes = differing[differing.duplicated(["key", "day"] if timed else "key", keep=False)]
     groups = [] if reading.duplicates else clashes.sort_values("key", kind="stable").groupby("stream")
-    rate = _is_rate(measure, rows)
-    defects = [_conflict(group.iloc[0], group.iloc[1], measure, rate) for _, group in groups]
+    hows = _sensible(rows, measure) if len(groups) else []
+    defects = [_conflict(group.iloc[0], group.iloc[1], measure, hows) for _, group in groups]
     text = msg(
         "{n} rows repeat a date (the first is row {row}); the last of each is used. To add them, give "
         "{--duplicates:sum}.",
@@ -54,6 +56,22 @@ def without_repeats(
     if defects and all(any(map(TOTAL.within, streams[at].path)) for at in repeated.stream.unique()):
         return latest, defects, []  # Subtotals share a name. Their defects stop a run that uses them.
     return latest, defects, [Note("reading" if reading.duplicates else "warning", "duplicates", text)]
+
+
+def _sensible(rows: pd.DataFrame, measure: Measure) -> list[str]:
+    """Return the ways of settling repeats that the numbers allow.
+
+    Rates are not added, nor rows whose sum would stand out from the dates beside them. A row does not replace
+    another if most dates have several that often fall, as revisions would not.
+    """
+    by_date = rows.groupby(["stream", "version", "slot"]).value
+    sums, is_repeated = by_date.sum(), by_date.size() > 1
+    beside = np.fmax(sums.groupby("stream").shift(1), sums.groupby("stream").shift(-1))
+    stands_out = ((sums > 1.6 * beside) & (beside > _LARGE))[is_repeated].mean() > 0.8
+    changes = by_date.diff().dropna()
+    are_parts = is_repeated.sum() > max(len(sums) / 2, 3) and (changes < 0).mean() > 0.25
+    adds = not (stands_out or _is_rate(measure, rows))
+    return ["sum"] * adds + ["last"] * (not (adds and are_parts))
 
 
 def _is_rate(measure: Measure, rows: pd.DataFrame) -> bool:
@@ -100,7 +118,7 @@ def as_versions(records: pd.DataFrame, part: Entries, reading: Reading) -> tuple
     return records, Note("reading", "versions", text), added
 
 
-def _conflict(first: pd.Series, second: pd.Series, measure: Measure, rate: bool) -> Defect:
+def _conflict(first: pd.Series, second: pd.Series, measure: Measure, hows: list[str]) -> Defect:
     template = _TWO_COLUMNS if first.row == second.row else _TWO_ROWS
     message = msg(
         template,
@@ -111,7 +129,7 @@ def _conflict(first: pd.Series, second: pd.Series, measure: Measure, rate: bool)
         b=number(second.value),
         date=day(date.fromordinal(int(first.day))),
     )
-    answers = [{"duplicates": how} for how in (("last",) if rate else ("sum", "last"))]
+    answers = [{"duplicates": how} for how in hows]
     remedy = msg(
         "Give {--duplicates:sum} or {--duplicates:last}; or, if a column tells them apart, {--where} or "
         "{--region-column}."

@@ -28,6 +28,7 @@ from curvecast.data.layout.entries import Path
 from curvecast.data.records.count_array import CountArray
 from curvecast.data.records.dated import Defect
 from curvecast.data.records.subtotals import subtotals
+from curvecast.data.shapes import go_separate_ways
 
 #: One group is the "total"; all are "repeats" of one count; they are "parts" of it; or it is not known.
 How = Literal["total", "repeats", "parts", "unknown"]
@@ -71,7 +72,11 @@ def choose_subgroups(
     verdicts: dict[int, dict[Path, _Verdict]] = defaultdict(dict)
     defects = []
     for level, name in enumerate(array.dimensions):
-        overall = _verdict(name, _groups([at for own in streams.values() for at in own], level, array), rate)
+        groups = _groups([at for own in streams.values() for at in own], level, array)
+        overall = _verdict(name, groups, rate)
+        may_differ = array.may_mix_measures or (
+            array.may_mix_diseases and go_separate_ways(np.array(list(groups.values())))
+        )
         for path, own in streams.items():
             labels = list(dict.fromkeys(_label(at, level, array) for at in own))
             if len(labels) < 2:
@@ -82,7 +87,7 @@ def choose_subgroups(
             streams[path] = tuple(at for at in own if _label(at, level, array) in verdict.kept)
             if verdict.how == "unknown":
                 defects += [_not_parts(at, name, labels) for at in streams[path]]
-            elif verdict.how == "parts" and array.may_mix_measures and not _look_like_groups(name, labels):
+            elif verdict.how == "parts" and may_differ and not _look_like_groups(name, labels):
                 problem = msg(
                     "The rows for each “{name}” ({groups}) could be parts of one count, or different things.",
                     name=name,

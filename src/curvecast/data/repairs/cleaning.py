@@ -15,6 +15,7 @@ from curvecast.data.repairs import silences
 from curvecast.data.repairs.backlogs import repair_backlogs, spread_backlog, stock_leaps
 from curvecast.data.repairs.falls import repair_falls
 from curvecast.data.repairs.log import RepairEvent
+from curvecast.data.shapes import yearly_restarts
 
 _EXPLAIN_BLANKS = (say.OPENING, say.BREAK, say.RESTART, say.SKIPPED_STOCK)
 
@@ -33,7 +34,9 @@ def clean(
     events += ending
     opening = 0.0
     if written.kind == "cumulative":
-        values, opening = _new_counts(silences.without_dropouts(values) if "falls" in repairs else values)
+        if "falls" in repairs:
+            events += _carry_over_years(silences.without_dropouts(values), written)
+        values, opening = _new_counts(values)
         events += [RepairEvent(say.OPENING, 0, opening)] if opening else []
     if backlog and written.index_of(backlog.day) < len(values):
         moved, event = _spread(values, written, backlog)
@@ -67,6 +70,14 @@ def _without_tail(written: Floats, cumulative: bool, may_stop: bool) -> tuple[Fl
 
 def _trimmed(values: Floats) -> Floats:
     return values[: np.flatnonzero(np.isfinite(values))[-1] + 1].copy()
+
+
+def _carry_over_years(totals: Floats, written: Series) -> list[RepairEvent]:
+    """Add each year's last total to the later ones, in place, where a total starts again every year."""
+    restarts = yearly_restarts(totals, written.start, written.step).tolist()
+    for at in reversed(restarts):
+        totals[at:] += _trimmed(totals[:at])[-1]
+    return [RepairEvent(say.NEW_YEAR, at) for at in restarts]
 
 
 def _new_counts(totals: Floats) -> tuple[Floats, float]:

@@ -45,6 +45,11 @@ FALL = Remark(
         "The total fell on {dates}. The fall was taken off nearby counts, so the final total is unchanged."
     ),
 )
+NEW_YEAR = Remark(
+    "repair",
+    "falls",
+    msgid("The total starts again each year, as on {dates}, so it is counted from zero there."),
+)
 KEPT_FALL = Remark("warning", "negative", msgid("Counts are negative on {dates}, and were left as they are."))
 BREAK = Remark(
     "warning",

@@ -7,7 +7,7 @@ PYTEST_FLAGS ?= -q --numprocesses auto --maxprocesses 4 --dist loadfile
 .PHONY: demo test test-lowest lint docs bench
 
 demo: $(VENV)/.has-core
-	$(BIN)/curvecast forecast example:shanghai_2022 --target new_infections --until 2022-04-24 --horizon 14d --out out
+	$(BIN)/curvecast bulletin example:made_up_city --out out
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest $(PYTEST_FLAGS)

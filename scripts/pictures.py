@@ -7,6 +7,7 @@ extra, Chromium on the PATH, and a Chinese font such as Noto Sans CJK SC.
 """
 
 import io
+import os
 import shutil
 import socket
 import subprocess
@@ -16,21 +17,25 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from PIL import Image
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
+import curvecast
 from curvecast.core.text.i18n import language, tr
 
 ROOT = Path(__file__).resolve().parents[1]
 MARGIN = 12
+#: The guide to the app, whose pictures are made in both languages at once.
+APP = "weekly-bulletin.md"
 
 #: For each picture: its report's folder, and the parts of the report with which it begins and ends.
 OPENING = ("header", "figure:has(.chart)")
 CHART = ("figure:has(.chart)",) * 2
 BOARD = ("figure:has(.board)",) * 2
+ALERTS = ("header", "main > figure >> nth=1")
 TUTORIAL = {"report": ("first", OPENING), "backtest": ("past", OPENING), "what-if": ("what-if", OPENING)}
 PAGES = {
-    "README.md": {"forecast": ("out", CHART)},
-    "README.zh.md": {"forecast.zh": ("out", CHART)},
+    "README.md": {"bulletin": ("out", ALERTS)},
+    "README.zh.md": {"bulletin.zh": ("out", ALERTS)},
     "tutorial.md": TUTORIAL,
     "tutorial.zh.md": {f"{name}.zh": picture for name, picture in TUTORIAL.items()},
     "weekly-flu.md": {"board": ("bulletin/earlier/2024-12-14", BOARD)},
@@ -70,16 +75,21 @@ def app_pictures(browser):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     command = [sys.executable, "-m", "curvecast", "app", "--lang", "en", "--port", str(port), "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as app:
+    with (
+        TemporaryDirectory(prefix="curvecast-") as data,
+        subprocess.Popen(
+            command, stdout=subprocess.PIPE, text=True, env={**os.environ, "CURVECAST_DATA": data}
+        ) as app,
+    ):
         try:
             next(line for line in app.stdout if str(port) in line)
-            for name, spoken in (("app", "en"), ("app.zh", "zh")):
-                tab = browser.new_page(viewport={"width": 1280, "height": 1280}, locale=spoken)
-                tab.set_default_timeout(120_000)
-                tab.goto(f"http://127.0.0.1:{port}")
-                with language(spoken):
-                    forecast_the_example(tab)
-                yield name, tab.screenshot()
+            for spoken, suffix in (("en", ""), ("zh", ".zh")):
+                with browser.new_page(viewport={"width": 1280, "height": 800}, locale=spoken) as tab:
+                    tab.set_default_timeout(120_000)
+                    tab.goto(f"http://127.0.0.1:{port}")
+                    with language(spoken):
+                        shots = two_weeks(tab, curvecast.example(f"made_up_city{suffix.replace('.', '_')}"))
+                yield from ((name + suffix, shot) for name, shot in shots.items())
         finally:
             app.terminate()  # Lets it remove its temporary folders.
             with suppress(subprocess.TimeoutExpired):
@@ -87,26 +97,55 @@ def app_pictures(browser):
             app.kill()
 
 
-def forecast_the_example(tab):
-    report = tab.frame_locator("iframe")
-    tab.get_by_role("combobox", name=tr("Or an example")).click()
-    tab.get_by_role("option", name=tr("Influenza in six US states")).click()
-    report.locator("h1").wait_for()
-    tab.get_by_text(tr("2. Forecast"), exact=True).click()
-    report.locator(".board").wait_for()
-    report.locator(".chart svg, .chart canvas").first.wait_for()
-    tab.locator("[data-test-script-state=notRunning]").wait_for()
+def two_weeks(tab, city):
+    """Returns the app's pictures, by name, from the city's last two weeks."""
+    report, dates, shots = tab.frame_locator("[data-testid=stMain] iframe"), city.iloc[:, 0], {}
+
+    def settle(title):
+        expect(report.locator("h1")).to_contain_text(title, timeout=120_000)
+        tab.wait_for_timeout(2000)
+        tab.locator("[data-test-script-state=notRunning]").wait_for()
+        tab.wait_for_timeout(2000)
+
+    for week, counts in (("47", city[dates < dates.max()]), ("48", city)):
+        content = counts.to_csv(index=False).encode()
+        file = {"name": f"2025-W{week}.csv", "mimeType": "text/csv", "buffer": content}
+        tab.locator("input[type=file]").first.set_input_files(file)
+        settle(week)
+    tab.get_by_test_id("stExpander").get_by_text(tr("Kept on this computer")).click()
+    settle("48")
+    tab.get_by_role("button", name=tr("Delete everything kept")).scroll_into_view_if_needed()
+    shots["app-next-week"] = tab.screenshot()
+
+    tab.reload()
+    settle("48")
+    shots["app"] = tab.screenshot()
+
+    tab.get_by_role("button", name=tr("Thresholds")).click()
+    tab.get_by_role("spinbutton", name=tr("Per 100,000")).fill("30")
+    tab.keyboard.press("Enter")
+    report.locator("[data-tone=threshold]").first.wait_for()
+    settle("48")
+    shots["app-thresholds"] = tab.screenshot()
+
+    tab.keyboard.press("Escape")
+    alert = report.locator("tbody tr").first.locator("td").nth(1)
+    place = alert.text_content()
+    alert.click()
+    settle(place)
+    shots["app-forecast"] = tab.screenshot()
+    return shots
 
 
 def main(pages):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"])
         for page in pages:
-            for name, shot in app_pictures(browser) if page == "app.md" else report_pictures(browser, page):
+            for name, shot in app_pictures(browser) if page == APP else report_pictures(browser, page):
                 picture = Image.open(io.BytesIO(shot)).convert("RGB")
                 small = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
                 small.save(ROOT / "docs" / "images" / f"{name}.png", optimize=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or [*PAGES, "app.md"])
+    main(sys.argv[1:] or [*PAGES, APP])

@@ -1,15 +1,18 @@
 """The app's page, run without a browser. Opening it a second time stands for a reload."""
 
+import io
 import json
 import re
 import zipfile
 from html import unescape
 from pathlib import Path
 
+import docx
 import numpy as np
 import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
+from streamlit.testing.v1.util import patch_config_options
 
 import curvecast
 from curvecast.app import downloads
@@ -25,7 +28,8 @@ PLACES = ["=1+1", "<b>South"]
 def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("CURVECAST_APP_FOLDER", str(tmp_path / "kept"))
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
-    return tmp_path / "kept"
+    with patch_config_options({"runner.magicEnabled": False}):
+        yield tmp_path / "kept"
 
 
 @pytest.fixture
@@ -89,6 +93,11 @@ def weekly(weeks, seed=1):
     )
 
 
+def mumps(weeks, seed=1):
+    """One series, whose bulletin is quicker."""
+    return weekly(weeks, seed)[["date", "Mumps"]][::2].reset_index(drop=True)
+
+
 def line_list():
     onset = pd.date_range("2024-03-01", periods=60).repeat(4)
     death = (onset + pd.to_timedelta([4, 5, 6] * 80, "D")).where(np.arange(240) % 4 == 0)
@@ -123,6 +132,8 @@ def test_each_disease_keeps_its_own_settings_and_forecast(offered, tmp_path):
         review = each["previous"]["periods"][0]
         assert (review["earlier"], review["observed"]) == (issued[each["region"]]["value"], count)
 
+    word = docx.Document(io.BytesIO(downloads._office_file(bulletin, "docx")))
+    assert "week 21 of 2024" in word.paragraphs[0].text
     (path := tmp_path / "saved.zip").write_bytes(zipped())
     zipfile.ZipFile(path).extractall(tmp_path / "saved")
     weekly(13).to_csv(tmp_path / "again.csv", index=False)
@@ -144,20 +155,20 @@ def test_thresholds_by_place_come_from_a_file_or_a_box(offered):
 
 
 def test_looking_back_does_not_replace_the_forecast_that_was_issued(folder):
-    tab = Tab().add("week_12.csv", weekly(12))
+    tab = Tab().add("week_12.csv", mumps(12))
     (path,) = folder.glob("*/issued/*/*/summary.json")
-    issued, revised = path.read_bytes(), weekly(13)
-    revised.loc[22, "Mumps"] += 30
+    issued, revised = path.read_bytes(), mumps(13)
+    revised.loc[11, "Mumps"] += 30
     tab.add("week_13.csv", revised).set("Last date to use", "2024-05-19")
-    tab.add("week_12_revised.csv", revised[:24])
+    tab.add("week_12_revised.csv", revised[:12])
     assert "no later than those of week_13.csv" in tab.said("warning")
     assert tab.control("Last date to use").value is None
     assert path.read_bytes() == issued
 
 
 def test_an_unrelated_file_starts_afresh_until_it_is_said_to_follow(folder):
-    tab = Tab().add("ours.csv", weekly(9)).set("Report title", "Our city")
-    tab.add("theirs.csv", weekly(9, seed=2))
+    tab = Tab().add("ours.csv", mumps(9)).set("Report title", "Our city")
+    tab.add("theirs.csv", mumps(9, seed=2))
     assert "starts afresh" in tab.said("caption")
     assert "Our city" not in tab.report
     assert "Our city" in tab.set("ours.csv", True).report
@@ -165,7 +176,7 @@ def test_an_unrelated_file_starts_afresh_until_it_is_said_to_follow(folder):
 
 
 def test_a_second_tab_is_followed_and_what_is_deleted_stays_deleted(folder):
-    first = Tab().add("week.csv", weekly(9))
+    first = Tab().add("week.csv", mumps(9))
     second = Tab().set("Report title", "Our city")
     assert "Our city" in first.run().report
     (folder / "mine.txt").write_text("Not the app's")
@@ -194,7 +205,8 @@ def test_the_zip_of_version_1_1_still_opens(offered):
     tab = Tab().add("saved.zip", (RELEASES / "1.1/next_week.zip").read_bytes(), "Last week's forecast")
     assert "Now add this week's file" in tab.said("info")
     tab.add("flu.csv", flu)
-    result = Tab("forecast") and offered[-1][0]
+    Tab("forecast")
+    result = offered[-1][0]
     assert result.summary["title"] == "流感周报"
     for each in result.summary["regions"]:
         assert each["previous"]["origin"] == "2024-12-07"
@@ -256,6 +268,6 @@ def test_kept_work_that_cannot_be_opened_is_left_alone(folder, text, said):
 
 def test_the_app_works_where_nothing_can_be_kept(folder):
     folder.write_text("A file is in the way")
-    tab = Tab().add("week.csv", weekly(9))
+    tab = Tab().add("week.csv", mumps(9))
     assert "could not be changed" in tab.said("warning")
     assert "Surveillance bulletin" in tab.report

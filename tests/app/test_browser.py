@@ -14,7 +14,6 @@ import zipfile
 from http.client import HTTPConnection
 from pathlib import Path
 
-import docx
 import psutil
 import pytest
 from playwright.sync_api import expect
@@ -44,6 +43,12 @@ def guard(event, arguments):
 sys.addaudithook(guard)
 from curvecast.cli.main import main
 main()
+"""
+#: Without a graphics card, a turning spinner takes more CPU time than the work that it stands for.
+STILL = """
+const still = new CSSStyleSheet();
+still.replaceSync("*, ::before, ::after { animation: none !important; transition: none !important }");
+document.adoptedStyleSheets.push(still);
 """
 
 expect.set_options(timeout=120_000)
@@ -108,6 +113,7 @@ def test_a_busy_port_is_a_plain_error(server, command):
 def visit(tab, server, locale="en-US"):
     agent = {"userAgent": tab.evaluate("navigator.userAgent"), "acceptLanguage": locale}
     tab.context.new_cdp_session(tab).send("Emulation.setUserAgentOverride", agent)
+    tab.add_init_script(STILL)
     tab.goto(server.address)
 
 
@@ -162,9 +168,8 @@ def test_an_offices_workbook_through_two_weeks(server, tab, browser, tmp_path, l
         expect(report(tab).locator("h1")).to_contain_text(place)
         expect(level).to_have_value("77")
         settle(tab)
-        word = download(tab, "Word", tmp_path)
-        assert word.name == f"{disease}_{place}_2026-12-06_{tr('forecast')}.docx"
-        assert place in docx.Document(word).paragraphs[0].text
+        page = download(tab, "Web page", tmp_path)
+        assert page.name == f"{disease}_{place}_2026-12-06_{tr('forecast')}.html"
 
         upload(tab, CASES / file.format(50))
         expect(report(tab).locator("h1")).to_contain_text("50")

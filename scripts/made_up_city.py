@@ -46,13 +46,13 @@ def main():
     rng = np.random.Generator(np.random.PCG64(1))
     city = pd.concat(
         pd.DataFrame(
-            {"week_ending": WEEKS, "district": district, "population": population}
+            {"date": WEEKS, "district": district, "population": population}
             | {disease: counts(rng, disease, district) for disease in DISEASES}
         )
         for district, (_, population) in DISTRICTS.items()
-    ).sort_values("week_ending", kind="stable")
+    ).sort_values("date", kind="stable")
     chinese = {name: each[0] for name, each in (DISTRICTS | DISEASES).items()}
-    headings = {"week_ending": "周末日期", "district": "区县", "population": "人口数"}
+    headings = {"district": "区县", "population": "人口数"}
     city_zh = city.replace({"district": chinese}).rename(columns=chinese | headings)
     for name, table in (("made_up_city", city), ("made_up_city_zh", city_zh)):
         table.to_csv(FOLDER / f"{name}.csv", index=False, lineterminator="\n")

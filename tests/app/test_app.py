@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import re
 import zipfile
 from html import unescape
@@ -11,6 +12,7 @@ import docx
 import numpy as np
 import pandas as pd
 import pytest
+from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 from streamlit.testing.v1.util import patch_config_options
 
@@ -28,7 +30,9 @@ PLACES = ["=1+1", "<b>South"]
 def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("CURVECAST_APP_FOLDER", str(tmp_path / "kept"))
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
-    with patch_config_options({"runner.magicEnabled": False}):
+    # The search for installed components, and collecting garbage after each run, would only cost time.
+    monkeypatch.setattr(BidiComponentManager, "discover_and_register_components", lambda *_, **__: None)
+    with patch_config_options({"runner.magicEnabled": False, "runner.postScriptGC": False}):
         yield tmp_path / "kept"
 
 
@@ -173,6 +177,7 @@ def test_an_unrelated_file_starts_afresh_until_it_is_said_to_follow(folder):
     assert "Our city" not in tab.report
     assert "Our city" in tab.set("ours.csv", True).report
     assert len(list(folder.iterdir())) == 1
+    assert os.name == "nt" or folder.stat().st_mode & 0o077 == 0
 
 
 def test_a_second_tab_is_followed_and_what_is_deleted_stays_deleted(folder):

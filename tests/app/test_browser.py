@@ -29,6 +29,8 @@ corsAllowedOrigins = ["http://elsewhere.invalid"]
 maxUploadSize = 1
 sslCertFile = "absent.pem"
 sslKeyFile = "absent.key"
+[runner]
+postScriptGC = false
 [browser]
 serverAddress = "elsewhere.invalid"
 """

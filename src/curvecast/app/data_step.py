@@ -10,7 +10,7 @@ from curvecast.app.controls import Controls
 from curvecast.app.downloads import offer_reading
 from curvecast.app.preview import Preview
 from curvecast.app.reading_editor import edit_reading
-from curvecast.app.uploads import attach
+from curvecast.app.uploads import drop_box
 from curvecast.app.widgets import literally, remembered
 from curvecast.app.wording import choices, label
 from curvecast.app.work import Work
@@ -96,6 +96,6 @@ def _corrections(work: Work, preview: Preview | None) -> None:
     # The menus above the columns say the same as these options, which only saved settings or an answer give.
     for name in controls.given("sheet", "date_column", "region_column"):
         controls.pick(name, (), width=320)
-    attach(controls, "reading", label("reading"))
+    drop_box("reading", label("reading"), lambda paths: controls.held.update(reading=str(paths[0])))
     if controls.given("reading"):
         st.button(tr("Forget this reading, and guess again"), on_click=controls.held.pop, args=("reading",))

@@ -77,6 +77,13 @@ class KeptWork:
         """Whether a copy of the file is kept: as the user has said, or else only if it lists no people."""
         return bool(self.controls.held.get("keep file", self.file.is_only_counts))
 
+    def keep_file(self, wanted: bool) -> None:
+        """Say whether to keep a copy. Keeping counts is no consent to keep a later file of people."""
+        if wanted and self.file.is_only_counts:
+            self.controls.held.pop("keep file", None)
+        else:
+            self.controls.held["keep file"] = wanted
+
     @property
     def is_stale(self) -> bool:
         """Whether another tab has changed or deleted what is kept."""

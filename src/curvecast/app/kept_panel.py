@@ -21,7 +21,8 @@ def say_who_sees(visit: Visit) -> None:
             "A file that may list people, such as a line list or one with a sheet that was not read, is "
             "kept only if you switch this on. Settings and forecasts are kept either way."
         )
-        kept.controls.toggle("keep file", tr("Keep a copy of this file"), kept.keeps_file, help=advice)
+        title = tr("Keep a copy of this file")
+        kept.controls.toggle("keep file", title, kept.keeps_file, kept.keep_file, help=advice)
 
 
 def show_kept(visit: Visit) -> None:

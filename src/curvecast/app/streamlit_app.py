@@ -67,12 +67,13 @@ def take_in(visit: Visit) -> None:
     """Open whatever is new since the last run, and keep the work before anything slow begins."""
     with plain_errors():
         visit.catch_up()
-    if visit.saved and visit.kept and (work := visit.work()):
-        with plain_errors():
-            st.success(literally(restore(visit.kept, work, visit.saved)))
-        visit.saved = []
     with warning_if_not_kept():
         visit.save()
+    if visit.saved and visit.kept and (work := visit.work()):
+        with plain_errors(), warning_if_not_kept():
+            st.success(literally(restore(visit.kept, work, visit.saved)))
+            visit.save()
+        visit.saved = []
 
 
 def choose_step(visit: Visit) -> str:

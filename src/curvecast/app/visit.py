@@ -105,7 +105,8 @@ class Visit:
             with suppress(CurvecastError):
                 kept = open_work(folder, uploads_folder())
                 if kept.file.digest == file.digest:
-                    kept.source, self.kept, self.before = str(path), kept, kept.file
+                    self.kept, self.before = self._open(folder), kept.file
+                    self.kept.source = str(path)
                     return
                 outline = None if kept.is_example else _work(kept, str(path)).outline
                 if outline and outline.continues(kept.file.sample):

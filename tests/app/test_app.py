@@ -116,7 +116,7 @@ def everything_in(folder):
 def test_each_disease_keeps_its_own_settings_and_forecast(offered, tmp_path):
     tab = Tab().add("week_12.csv", weekly(12))
     first = offered[-1][0].summary
-    tab.go("forecast").set("Disease", "Influenza").set("Level to watch", 450.0)
+    tab.go("forecast").set("Disease", "Influenza").set("Threshold", 450.0)
     tab.set("Published timings of", "measles").set("Report title", "Wards")
     assert offered[-1][1] == "Influenza_1-1-b-South_2024-05-19_forecast.zip"
     assert offered[-1][0]._settings["threshold"] == [450]
@@ -216,6 +216,14 @@ def test_the_zip_of_version_1_1_still_opens(offered):
     for each in result.summary["regions"]:
         assert each["previous"]["origin"] == "2024-12-07"
         assert [level["value"] for level in each["thresholds"]] == [1000, 2500.5]
+
+
+def test_settings_that_chose_a_disease_by_its_rows_do_not_hide_the_others(offered):
+    counts = weekly(9).melt(["date", "district"], var_name="disease", value_name="cases")
+    settings = b'version = 1\nwhere = ["disease=Mumps"]\nthreshold = [50]\n'
+    Tab().add("settings.toml", settings, "Last week's forecast").add("week.csv", counts)
+    levels = offered[-1][0].tables["grid"].groupby("disease")["threshold"].max()
+    assert levels.fillna(0).to_dict() == {"Influenza": 0, "Mumps": 50}
 
 
 def test_a_reading_is_changed_by_its_menus_and_kept_for_next_week():

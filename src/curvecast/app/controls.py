@@ -138,7 +138,9 @@ class Controls:
                 keep([*levels[:at], *([value] if value else []), *levels[at + 1 :]])
 
             bound = self._bound(f"{name} {at}", level, changed, default=None)
-            st.number_input(tr("Another level") if at else title, 0.0, None, None, 1.0, "%g", **bound, **more)
+            st.number_input(
+                tr("Another threshold") if at else title, 0.0, None, None, 1.0, "%g", **bound, **more
+            )
 
     def _bound(self, name: str, value: object, keep: Keep = None, *, default: object) -> Options:
         """Return the widget arguments that show `value`, and pass each change to `keep` or else to `held`.

@@ -1,7 +1,7 @@
 """An outline of a file: its diseases, places and dates, and whether it continues an earlier file."""
 
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -13,6 +13,7 @@ import numpy as np
 from curvecast.api.arguments.reading import to_reading
 from curvecast.api.bulletin.alignment import DiseaseCounts, aligned
 from curvecast.core.regions import EVERYWHERE
+from curvecast.core.series import Series
 from curvecast.data import vocabulary as words
 from curvecast.data.disease_names import are_same_disease
 from curvecast.data.diseases import open_diseases
@@ -60,6 +61,15 @@ class Outline:
         exact = (target for target, each in self.diseases.items() if name in (target, each.name))
         alike = (target for target in self.diseases if are_same_disease(name, target))
         return next(exact, None) or next(alike, None)
+
+    def target_with(self, counts: Sequence[Series]) -> str | None:
+        """Return the target of the disease that has these very `counts`, if there is one."""
+
+        def values(series: Sequence[Series]) -> dict[str, bytes]:
+            return {each.region: each.values.tobytes() for each in series}
+
+        same = (name for name, each in self.diseases.items() if values(each.data.series) == values(counts))
+        return next(same, None)
 
     @cached_property
     def sample(self) -> Sample:

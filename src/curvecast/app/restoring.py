@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Sequence
 from pathlib import Path
 
+import curvecast
 from curvecast.api.bulletin.earlier import read_issued
 from curvecast.api.bulletin.thresholds import checked_thresholds
 from curvecast.app.controls import Options
@@ -12,7 +13,7 @@ from curvecast.app.folder import KeptWork
 from curvecast.app.saved import SavedForecast, open_saved
 from curvecast.app.thresholds import ThresholdTable, place_watched
 from curvecast.app.uploads import uploads_folder
-from curvecast.app.widgets import warning_if_not_kept
+from curvecast.app.widgets import if_possible, warning_if_not_kept
 from curvecast.app.work import Work
 from curvecast.core.files.named_files import outside_notice, without_quoting
 from curvecast.core.text.i18n import sentences, tr
@@ -55,10 +56,17 @@ def restore(kept: KeptWork, work: Work, files: Sequence[Path]) -> str:
 
 
 def _with_disease(work: Work, options: Options, forecast: str | None) -> Work:
-    """Hold a forecast's options for the disease that they name, or else for the one that it `forecast`."""
-    reading = {name: options[name] for name in options.keys() & {"reading", "sheet", "where"}}
-    work, named = work.hold(reading), options.get("target") or forecast
-    if named and work.outline and work.has_several_diseases:
+    """Hold a forecast's options for the disease that they choose, or else for the one that it `forecast`."""
+    work = work.hold({name: options[name] for name in options.keys() & {"reading"}})
+    if not (work.outline and work.has_several_diseases):
+        return work.hold(options)
+    if options.keys() & {"sheet", "where"}:
+        # Version 1.1 chose a disease in these ways, which would hide the others from the bulletin.
+        narrowing = {name: options[name] for name in options.keys() & {"sheet", "where", "target"}}
+        read = if_possible(curvecast.inspect, work.source, narrowing)
+        if target := read and work.outline.target_with(read._series):
+            options = options | {"sheet": None, "where": None, "target": target}
+    elif named := options.get("target") or forecast:
         options = options | {"target": work.outline.target_of(str(named)) or named}
     return work.hold(options)
 

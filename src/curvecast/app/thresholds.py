@@ -145,7 +145,9 @@ def edit_thresholds(work: Work, outline: Outline) -> None:
             values, keep = table.values(disease, place, is_per_head), table.put
             name = f"{disease} {place} {is_per_head}"
             chosen.levels(name, title, values, partial(keep, disease, place, is_per_head))
-    st.caption(tr("A place's own level wins over that for each place. Daily counts have weekly thresholds."))
+    st.caption(
+        tr("A place's own threshold wins over that for each place. Daily counts have weekly thresholds.")
+    )
     if table.rows:
         st.html(_listed(table.rows, diseases, places))
         st.button(tr("Remove all thresholds"), on_click=table.hold, args=([],))

@@ -78,7 +78,7 @@ class OfficeOptions(TypedDict, total=False):
             "A level, such as the beds available, to give the chance of reaching; or a file of levels by "
             "region and disease, as counts or per 100,000.",
             flag_type=list[float | str],
-            label=msgid("Level to watch"),
+            label=msgid("Threshold"),
         ),
     ]
     title: Annotated[str | None, Option(BULLETIN, "The report's title.", label=msgid("Report title"))]

@@ -4,13 +4,16 @@ BIN := $(VENV)/bin
 LOWEST ?= $(VENV)/lowest
 PYTEST_FLAGS ?= -q --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test test-lowest lint docs bench
+.PHONY: demo test test-thorough test-lowest lint docs bench
 
 demo: $(VENV)/.has-core
 	$(BIN)/curvecast bulletin example:made_up_city --out out
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest $(PYTEST_FLAGS)
+
+test-thorough: $(VENV)/.has-test
+	$(BIN)/pytest $(PYTEST_FLAGS) -m thorough
 
 # What users install is held to the lowest versions that we allow, and the tests' own tools are then fitted to those.
 # PYTHON must be the oldest that we support, since old versions have no wheels for newer ones.
@@ -46,5 +49,5 @@ $(BIN)/python:
 
 # Installs the package with one extra, again whenever its dependencies change.
 $(VENV)/.has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".$(if $(filter core,$*),,[$*])"
+	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable ".$(if $(filter core,$*),,[$*])"
 	touch $@

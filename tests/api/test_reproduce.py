@@ -4,6 +4,7 @@ import pytest
 import curvecast
 
 
+@pytest.mark.thorough
 def test_everything_packaged_is_reproduced_and_the_rest_is_listed(command, tmp_path):
     code, printed, _ = command("reproduce", "--out", tmp_path)
     values, studies = (pd.read_csv(tmp_path / f"{name}.csv") for name in ("values", "studies"))
@@ -23,6 +24,7 @@ def test_everything_packaged_is_reproduced_and_the_rest_is_listed(command, tmp_p
 
 
 @pytest.mark.parametrize(("paper", "chart"), [("tian", "changchun-hybrid-relative"), ("qu", "maps-world")])
+@pytest.mark.thorough
 def test_the_public_files_complete_a_paper(paper, chart, shared_data):
     result = curvecast.reproduce(paper, public=shared_data / "public")
     assert (result.tables["studies"].status == "run").all()

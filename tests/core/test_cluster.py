@@ -80,6 +80,7 @@ def counts():
     return pd.concat(regions)
 
 
+@pytest.mark.thorough
 def test_a_cluster_gives_the_local_results_though_a_worker_stops_midway(dask, monkeypatch):
     workers = dask.add_workers(2)
     cluster_of_two = Workers(scheduler=dask.address)

@@ -222,6 +222,7 @@ def test_hubs_keep_their_numbers(shared_data, hub, kind):
     assert sums == pytest.approx(log.groupby("region").value.sum().to_dict())
 
 
+@pytest.mark.thorough
 def test_fortnights_are_fitted_whole():
     folder = CASES / "models"
     fit = curvecast.fit(folder / "measles_fortnights.csv", model=folder / "measles.toml", jobs=1)

@@ -39,6 +39,7 @@ def run_in_processes(cache, count=1):
         assert (errors, float(out)) == (b"", last_active())
 
 
+@pytest.mark.thorough
 def test_the_cache_is_shared_by_racing_processes_reused_and_survives_damage(tmp_path):
     run_in_processes(tmp_path, count=2)
     written = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*") if path.is_file()}
@@ -53,6 +54,7 @@ def test_the_cache_is_shared_by_racing_processes_reused_and_survives_damage(tmp_
     assert all(map(recall, written))
 
 
+@pytest.mark.thorough
 def test_an_unwritable_cache_is_no_obstacle(tmp_path):
     (tmp_path / "file").touch()
     run_in_processes(tmp_path / "file" / "cache")

@@ -128,12 +128,14 @@ def test_the_likelihood_of_cases_is_the_exact_one(ends, counts, reported, begin)
     ],
     ids=["a stock", "no plain share", "a running total", "two flows", "two series"],
 )
+@pytest.mark.thorough
 def test_the_likelihood_of_any_output_is_the_exact_one(series, spread, weigh):
     found = estimate(make_filter(sir(), DAYS, **series), spread, runs=64, steps=128)
     # The bias of 128 steps a day is up to 0.006, and the standard error of 64 runs up to 0.01.
     assert found == pytest.approx(exact(DAYS, weigh), abs=0.006 + 4 * 0.01)
 
 
+@pytest.mark.thorough
 def test_identical_groups_have_the_likelihood_of_the_whole():
     model = sir(0.9, strata={"class": {"groups": ["a", "b"]}})
     found = estimate(make_filter(model, DAYS, cases=("sum", CASES)), steps=16)

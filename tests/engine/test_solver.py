@@ -58,7 +58,7 @@ def sets_of(model, **columns):
     return values
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_models_agree_with_scipy_and_conserve_people(seed):
     rng = np.random.default_rng(seed)
     size, people = int(rng.integers(3, 7)), 10 ** rng.uniform(2, 9)

@@ -40,6 +40,7 @@ def test_few_origins_give_no_range():
     assert relative_range(scored(own=[1] * 5, flat=[2] * 5), "own") is None
 
 
+@pytest.mark.thorough
 def test_the_range_usually_holds_one_when_the_models_are_equally_good():
     rng = np.random.default_rng(0)
     tables = (scored(own=rng.gamma(2, 5, 40), flat=rng.gamma(2, 5, 40)) for _ in range(150))

@@ -83,6 +83,7 @@ def test_a_short_series_is_refused(name):
 
 
 @pytest.mark.parametrize("name", ["gaussian", "logistic", "gompertz", "richards", "growth-rate"])
+@pytest.mark.thorough
 def test_intervals_cover_real_outbreaks(name, shared_data):
     inside = []
     for path in sorted((shared_data / "outbreaks").glob("*.csv")):

@@ -36,6 +36,7 @@ def test_a_leap_day_is_no_excess():
     assert baseline.expected[-2] == pytest.approx(2900)
 
 
+@pytest.mark.thorough
 def test_intervals_cover_steps_and_totals_when_errors_run_in_streaks():
     rng = np.random.default_rng(0)
     fitted = np.arange(84) < 60

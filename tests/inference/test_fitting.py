@@ -47,6 +47,7 @@ def assert_recovered(fit, name, truth, largest_error):
     assert found.value == pytest.approx(truth, abs=4 * error), name
 
 
+@pytest.mark.thorough
 def test_ninety_percent_intervals_cover_the_truth_over_200_outbreaks(own_sir, sir_by_scipy, counts):
     rng, covered = np.random.default_rng(0), []
     for _ in range(200):
@@ -329,6 +330,7 @@ def shares_below_the_ends(cases, fit):
 AS_SIMULATED = {"weekdays": False, "transmission": "constant", "draws": 4000}
 
 
+@pytest.mark.thorough
 def test_mcmc_mixes_and_gives_the_exact_posterior(own_sir, sir_by_scipy, counts):
     cases = noisy(sir_by_scipy(0.3, 0.1, 20, 80)[0])
     fit = fitted(own_sir, counts(cases), method="mcmc", **AS_SIMULATED)

@@ -28,6 +28,7 @@ ARRIVALS = Model(
 @pytest.mark.parametrize(
     ("fit", "method"), [(fit_model, "default"), (fit_model, "mcmc"), (fit_particle_mcmc, "default")]
 )
+@pytest.mark.thorough
 def test_the_variance_is_that_of_complete_counts_plus_that_between_nowcasts(counts, fit, method):
     """A Poisson rate is the mean of 20 counts, of which the last 5 share one error. This is Rubin's rule."""
     rng, settings = np.random.default_rng(0), FitSettings(observation="poisson", method=method)

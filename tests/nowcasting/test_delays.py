@@ -124,6 +124,7 @@ def test_the_level_is_the_mode_of_its_posterior():
     assert found == pytest.approx(minimize(misfit, np.full(5, centre)).x, abs=1e-3)
 
 
+@pytest.mark.thorough
 def test_ranges_cover_simulated_line_lists():
     ranks = COVERAGE["simulated_ranks"](40, levels=(8, 25))
     assert COVERAGE["held"](ranks, 95) == pytest.approx(0.95, abs=0.05)

@@ -20,6 +20,7 @@ def runner_of(name, **burdens):
 @pytest.mark.parametrize(
     ("model", "beds"), [("sir", None), ("sir", 14_000), ("seir", 15_000), ("seir-quarantine", None)]
 )
+@pytest.mark.thorough
 def test_the_search_finds_the_frontier_of_brute_force_with_a_fraction_of_its_runs(model, beds):
     score, tried = evaluator(runner_of(model, beds=beds, bed_share=1), Effect(), beds), []
     starts, strengths = range(1, 91), STRENGTHS[:-1]

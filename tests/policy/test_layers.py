@@ -132,6 +132,7 @@ def test_layers_are_read_from_files_and_written_as_version_2(tmp_path, command):
     assert command("scenarios", path, "--layer", "school", "--out", tmp_path / "out")[0] == 0
 
 
+@pytest.mark.thorough
 def test_a_layered_model_fits_as_its_sum_does_and_is_saved_whole(tmp_path):
     contacts = sum(LAYERS.values())
     whole = layered(None, initial={"I": 50}, contacts=contacts)

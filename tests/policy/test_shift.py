@@ -52,6 +52,7 @@ def test_shifts_find_the_known_counterfactual(world, options, tolerance):
     assert list(found["ratio_median"]) == pytest.approx(truth, rel=tolerance)
 
 
+@pytest.mark.thorough
 def test_the_ranges_mostly_hold_the_truth_when_counts_are_noisy():
     cases, total = simulated(FALL)
     truth = np.array([simulated(FALL + days)[1] for days in (-7, 7)]) / total

@@ -87,6 +87,7 @@ def test_a_report_renders_and_names_stay_text(tab, tmp_path, kind, lang):
 
 
 @pytest.mark.parametrize("lang", ["en", "zh"])
+@pytest.mark.thorough
 def test_a_reproduction_renders(tab, tmp_path, lang):
     curvecast.reproduce("qu", lang=lang).save(tmp_path)
     show(tab, tmp_path / "report.html", lang)

@@ -236,6 +236,7 @@ def spoilt(value):
             yield value | {key: other} if isinstance(value, dict) else [other, *value[1:]]
 
 
+@pytest.mark.thorough
 def test_no_damage_to_a_configuration_gives_a_traceback(states, make_hub):
     from curvecast.api.arguments.forecast import make_request
     from curvecast.api.arguments.reading import open_input

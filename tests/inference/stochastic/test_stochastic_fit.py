@@ -179,6 +179,7 @@ def test_options_that_do_not_go_with_chance_are_refused(options, said):
         curvecast.fit(table(CASES), **EXACTLY | options)
 
 
+@pytest.mark.thorough
 def test_intervals_hold_the_true_r0_of_gillespie_outbreaks():
     """The quick version of the benchmark. With 90% coverage, under 2 of 4 has a probability of 0.4%."""
     found = pd.concat([bench.trials(*setting, 1, stochastic=True) for setting in bench.SETTINGS])

@@ -34,7 +34,7 @@ def test_versions_give_what_was_known(write):
     latest = source.dataset()
     assert latest.series[0].values.tolist() == [5, 8, 3]
     np.testing.assert_array_equal(latest.reporting.triangles["01"].counts[:, :3], [[6, 5, np.nan], [3, 8, 5]])
-    assert ([peer.region for peer in latest.peers], latest.leading) == (["02"], ("cases",))
+    assert ([peer.region for peer in latest.peers], list(latest.leads)) == (["02"], ["cases"])
 
 
 def test_sources_and_datasets_pickle(write):

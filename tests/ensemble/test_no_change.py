@@ -105,13 +105,6 @@ def test_the_weights_use_nothing_after_their_origin():
         assert weights(counts[:, :known]) == pytest.approx(weights(counts)[..., :known])
 
 
-def test_a_misleading_lead_gives_way_to_no_change():
-    result = curvecast.forecast(CASES / "cases_do_not_lead.csv", target="admissions", region="North")
-    [found] = result.summary["regions"]
-    assert found["periods"][-1]["value"]["median"] == pytest.approx(200, abs=10)
-    assert found["track_record"]["relative_log_wis"] < 1.1
-
-
 def test_a_steady_series_that_jumps_is_no_longer_taken_for_steady():
     counts = fixed(1).poisson(100, 80)
     assert forecast(np.r_[counts, 105]).is_steady

@@ -54,17 +54,6 @@ def test_season_is_learned_from_earlier_years():
     assert median(Dataset((weekly(counts[quiet - 40 : quiet]),)), 10)[-1] < 0.2 * expected[quiet + 9]
 
 
-def test_a_rise_in_cases_foretells_one_in_deaths():
-    deaths = weekly(np.random.default_rng(0).poisson(100, 40))
-    steady = np.full(40, 10_000.0)
-    rising = steady * np.append(np.ones(38), [1.5, 2.2])
-    calm, warned = (
-        median(Dataset((deaths,), measures={"cases": {"a": weekly(cases)}}, leading=("cases",)), 3)[-1]
-        for cases in (steady, rising)
-    )
-    assert warned > 1.3 * calm
-
-
 def test_others_do_not_count_for_a_region_that_has_not_followed_them():
     rng, weeks = np.random.default_rng(0), np.arange(11)
     own = weekly(rng.poisson(400 * 0.93**weeks))

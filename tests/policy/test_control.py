@@ -33,9 +33,9 @@ def test_the_usual_question_leads_with_the_cut_and_a_delay_multiplies_by_the_gro
     assert quantity(result, "cut_needed")["median"] == pytest.approx(1 - 1 / 1.3**2, abs=0.03)
     lines = str(result).split("\n\n")[1].split("\n")
     cut = quantity(result, "cut_needed")["median"]
-    assert lines[0].startswith(
-        f"Transmission must fall by {cut:.0%}"
-    ) and "up to 30 May 2021" in " ".join(lines)
+    assert lines[0].startswith(f"Transmission must fall by {cut:.0%}") and "up to 30 May 2021" in " ".join(
+        lines
+    )
     assert "the forecast expects" in str(result) and "6 days on average" in str(result)
     _, now, week, fortnight = figures(result).xs("infections", level="outcome")
     assert np.exp(0.7) < fortnight / week < week / now < 2 * np.exp(0.7)

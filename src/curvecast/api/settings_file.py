@@ -30,7 +30,7 @@ OTHER_KEYS = {
 #: These belong to one run or one computer, and are not written.
 _NOT_WRITTEN = ("previous", "settings", "jobs", "scheduler")
 #: For these the name of something packaged is taken as that name, even if a file shares it.
-_NAMES_OR_FILES = ("model", "map")
+_NAMES_OR_FILES = ("model", "map", "lead")
 
 
 def settings_toml(settings: Mapping[str, Any], command: str = "forecast") -> str:

@@ -15,7 +15,8 @@ class Dataset:
     series: the target in each region asked for.
     peers: the target in the file's other regions, for models that pool.
     measures: the file's other counts, by measure and then by region.
-    leading: the measures that run ahead of the target, as cases do of deaths.
+    leads: the measures that may be tried as leading indicators, by name and then by region. Those from
+        another file have a calendar of their own.
     reporting: what shows whether the newest counts are complete, and whose holidays apply.
     parts: for each of `series` that is a total of the regions in use, the regions that add up to it.
     notes: remarks on the whole file; those on one region are on its series.
@@ -24,7 +25,7 @@ class Dataset:
     series: tuple[Series, ...]
     peers: Sequence[Series] = ()
     measures: Mapping[str, Mapping[str, Series]] = field(default_factory=dict)
-    leading: tuple[str, ...] = ()
+    leads: Mapping[str, Mapping[str, Series]] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
     reporting: Reporting = field(default_factory=Reporting)
     parts: Mapping[str, Sequence[Series]] = field(default_factory=dict)

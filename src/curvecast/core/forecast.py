@@ -11,6 +11,7 @@ import numpy as np
 from curvecast.core.arrays import Floats, frozen
 from curvecast.core.dataset import Dataset
 from curvecast.core.errors import CurvecastError
+from curvecast.core.leads import LeadUse
 from curvecast.core.notes import Note
 from curvecast.core.reporting import Nowcast
 from curvecast.core.series import Series
@@ -98,6 +99,7 @@ class Forecast:
     weights: each member's share, in a combination.
     ending: whether the outbreak is over, from a model that can tell.
     takeover: how fast a variant is replacing the others, where the series is its share.
+    lead: the leading indicators that were used, if any.
     allowance: the adjustment for late reports and holidays, where they mattered.
     """
 
@@ -113,6 +115,7 @@ class Forecast:
     allowance: "Adjustment | None" = None
     ending: ExtinctionProbability | None = None
     takeover: Takeover | None = None
+    lead: LeadUse | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "paths", frozen(self.paths))

@@ -31,6 +31,11 @@ def shift(when: date, step: Step, count: int) -> date:
     return date(year, month + 1, 1)
 
 
+def last_day(when: date, step: Step) -> date:
+    """Return the last day of the step dated `when`. A week is dated by that day, and a month by its first."""
+    return shift(when, step, 1) - timedelta(1) if step in MONTHS else when
+
+
 def dates_after(origin: date, step: Step, count: int) -> list[date]:
     """Return the dates of the `count` steps that follow `origin`."""
     return [shift(origin, step, ahead + 1) for ahead in range(count)]

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache, cached_property, partial
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from curvecast.core.dataset import Dataset
 from curvecast.core.errors import CurvecastError, bad_input
 from curvecast.core.notes import Note
 from curvecast.core.series import Series
-from curvecast.core.steps import steps_between
+from curvecast.core.steps import Step, steps_between
 from curvecast.core.text.formats import day
 from curvecast.core.text.messages import join_few, msg
 from curvecast.data import vocabulary as words
@@ -26,7 +26,7 @@ from curvecast.data.layout.measures import Contents
 from curvecast.data.lazy import LazyMapping, LazySequence
 from curvecast.data.measures.counts import Counts, View, interpret
 from curvecast.data.measures.guesses import question
-from curvecast.data.measures.ranking import best_first
+from curvecast.data.measures.ranking import best_first, possible_leads
 from curvecast.data.measures.targets import TargetChoice, choose_target, stops_early
 from curvecast.data.options import Backlog, Input, Reading
 from curvecast.data.places.hierarchy import adds_up, parts_of
@@ -35,13 +35,19 @@ from curvecast.data.places.presumed import are_presumed, check_presumption, doub
 from curvecast.data.repairs.cleaning import backlog_size
 from curvecast.data.summary import largest, what_was_read
 
+if TYPE_CHECKING:
+    from curvecast.data.lead_file import LeadFile
+
 #: The options in an answer that change how the tables are read, and not just what is taken from them.
 _FOR_TABLES = ("where", "date_column", "region_column", "weeks", "year", "regions", "encoding")
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A parsed file, with its target chosen. `name` is the file's, for titles."""
+    """A parsed file, with its target chosen. `name` is the file's, for titles.
+
+    `lead` has the leading indicators: some of this file's measures, another file, or None to try any measure.
+    """
 
     name: str
     reading: Reading
@@ -50,6 +56,7 @@ class Source:
     _digest: str
     _population: float | PopulationTable | None
     _as_given: Reading
+    lead: "tuple[str, ...] | LeadFile | None" = None
     _interpreted: dict[str, Counts] = field(default_factory=dict, init=False)
 
     @property
@@ -60,6 +67,10 @@ class Source:
     @property
     def targets(self) -> tuple[str, ...]:
         return tuple(self._choice.contents.measures)
+
+    @property
+    def step(self) -> Step:
+        return self._own.array.step
 
     @property
     def is_line_list(self) -> bool:
@@ -130,7 +141,7 @@ class Source:
     def fingerprint(self) -> str:
         """Return a hash of the cells, populations and options, which is the same in any process."""
         options = {**vars(self.reading), "repairs": sorted(self.reading.repairs), "population": None}
-        identity = repr((self._digest, self.target, options, self._populations))
+        identity = repr((self._digest, self.target, options, self._populations, self.lead))
         return hashlib.sha256(identity.encode()).hexdigest()
 
     @property
@@ -151,6 +162,11 @@ class Source:
 
     def with_regions(self, regions: Sequence[str]) -> Self:
         return self._with_reading(replace(self.reading, regions=tuple(regions)))
+
+    def with_lead(self, lead: "tuple[str, ...] | LeadFile | None") -> Self:
+        copy = replace(self, lead=lead)
+        copy._interpreted.update(self._interpreted)
+        return copy
 
     def of_one_kind(self) -> Self:
         """Return the source with its target's kind fixed, so that origins and outcomes count one thing."""
@@ -190,11 +206,12 @@ class Source:
             dated_by=self.date_column if self.is_line_list else "",
         )
         beside = [name for name in best_first(self._choice.contents.measures) if self._is_companion(name)]
+        measures = {name: self._measure(name, view) for name in beside}
         return Dataset(
             series=series,
             peers=LazySequence([name for name in self._own.hierarchy.peers(self.chosen) if name in own], own),
-            measures={name: self._measure(name, view) for name in beside},
-            leading=tuple(name for name in beside if words.leads(name, self.target)),
+            measures=measures,
+            leads=self._leads(view, measures),
             notes=(summary, *self._notes(series)),
             reporting=self._evidence.reporting(view),
             parts=self._parts(view, own, written),
@@ -206,6 +223,14 @@ class Source:
         view = View(until, as_of, self.reading.since, repairs, populations=self._populations)
         found = self._own.series(view)
         return {name: found[name] for name in self.chosen if name in found}
+
+    def every_region(self, until: date | None, as_of: date | None) -> Mapping[str, Series]:
+        """Return the repaired counts of any region up to `until`, as they stood on `as_of`."""
+        return self._own.series(View(until, as_of, None, self.reading.repairs, populations=self._populations))
+
+    def check_measure(self, name: str) -> None:
+        """Raise the error of another of `targets`, if it cannot be read."""
+        self._counts(name)
 
     def column(self, name: str) -> dict[str, Series]:
         """Return any of `targets` as it is written, for all dates, as a covariate needs it."""
@@ -260,6 +285,18 @@ class Source:
         same = measures[name].naming.disease == measures[self.target].naming.disease
         same = same and not are_unrelated(name, self.target)
         return same and name != self.target and not words.NOT_A_COUNT.within(name)
+
+    def _leads(
+        self, view: View, opened: Mapping[str, Mapping[str, Series]]
+    ) -> Mapping[str, Mapping[str, Series]]:
+        """Return the leading indicators by region. Some may be among the measures already `opened`."""
+        if not isinstance(self.lead, tuple | None):
+            return self.lead.known(view.until, view.as_of)
+        measures = self._choice.contents.measures
+        own = measures[self.target]
+        alike = {n: m for n, m in measures.items() if m is not own and m.naming.disease == own.naming.disease}
+        names = possible_leads(alike, self.target) if self.lead is None else self.lead
+        return {name: opened[name] if name in opened else self._measure(name, view) for name in names}
 
     def _measure(self, name: str, view: View) -> Mapping[str, Series]:
         """Return another measure's series, or none if it cannot be read.

@@ -8,6 +8,7 @@ import numpy as np
 
 from curvecast.core.arrays import Floats
 from curvecast.core.forecast import Failure
+from curvecast.core.leads import LeadUse
 from curvecast.core.notes import Note
 from curvecast.core.smoothing import exponential_sum, known_mean
 from curvecast.core.text.messages import msg
@@ -15,6 +16,7 @@ from curvecast.core.units import is_whole
 from curvecast.ensemble.members import MemberForecast, ask_member, suited_members
 from curvecast.ensemble.no_change import steady_forecast, towards_latest, with_no_change_weights
 from curvecast.forecasters.families.trend import project_trend
+from curvecast.forecasters.leads.adjustment import with_leads
 from curvecast.forecasters.panel.all_regions import RegionGroup
 from curvecast.forecasters.panel.log_forecasts import CHECKED, LogForecasts, known_when_due
 from curvecast.forecasters.panel.region_forecast import RegionForecast
@@ -31,6 +33,9 @@ def ensemble(group: RegionGroup, periods: int) -> list[RegionForecast]:
     """Return the ensemble's forecast of each region that was asked for, `periods` ahead."""
     panel, said = group.panel, describe_pooled(group)
     projections, failures = _projections(group, periods)
+    uses: Sequence[LeadUse | None] = [None] * len(group.series)
+    if "pooled" in projections:
+        projections["pooled"], uses = with_leads(projections["pooled"], group, project_pooled)
     anchor = next(iter(projections.values()))
     centres = {name: each.centre for name, each in projections.items()}
     outcomes, scale = anchor.outcomes(panel), (anchor.below + anchor.above) / 2
@@ -54,6 +59,7 @@ def ensemble(group: RegionGroup, periods: int) -> list[RegionForecast]:
         regional = replace(
             regional,
             steady=steady[row],
+            lead=uses[row],
             weights=dict(zip(own, weights[:, -1].tolist(), strict=True)),
             notes=tuple(_left_out(one) for one in (*failed, *answers.values()) if isinstance(one, Failure)),
         )

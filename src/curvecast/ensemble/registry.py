@@ -59,6 +59,7 @@ class ModelEntry:
         hindcaster: gives its past forecasts of many regions more quickly than running it again would.
         is_compartmental: whether it is a compartmental model and nothing more.
         is_joint: whether its paths for different regions have a dependence that is estimated from the data.
+        takes_lead: whether it can use a leading indicator.
         is_packaged: whether it was chosen by a name of our own.
         is_users: whether it is the user's own code, which may have changed between two runs.
     """
@@ -71,6 +72,7 @@ class ModelEntry:
     hindcaster: Hindcaster | None = None
     is_compartmental: bool = False
     is_joint: bool = False
+    takes_lead: bool = False
     is_packaged: bool = True
     is_users: bool = False
 
@@ -109,7 +111,12 @@ def _panel(name: str, method: PanelMethod, description: str) -> ModelEntry:
     adjusted = NowcastAdjusted(WithMechanisms(plain) if method is ensemble else plain)
     forecaster = BottomUp(WithinWhole(adjusted))
     return ModelEntry(
-        name, lambda _: forecaster, description, hindcaster=partial(hindcasts, method), is_joint=True
+        name,
+        lambda _: forecaster,
+        description,
+        hindcaster=partial(hindcasts, method),
+        is_joint=True,
+        takes_lead=method is not trend,
     )
 
 

@@ -163,6 +163,7 @@ class Windowed:
             series=tuple(series.since(first) for series in data.series),
             peers=tuple(series.since(first) for series in data.peers if series.end >= first),
             measures={name: recent(regions) for name, regions in data.measures.items()},
+            leads={name: recent(regions) for name, regions in data.leads.items()},
             parts={
                 total: [part.since(first) for part in parts if part.end >= first]
                 for total, parts in data.parts.items()

@@ -11,6 +11,7 @@ import pandas as pd
 
 from curvecast.core.arrays import Floats
 from curvecast.core.forecast import LEVELS, Forecast
+from curvecast.core.leads import LeadUse
 from curvecast.core.steps import Step, dates_after
 
 
@@ -38,11 +39,13 @@ class Quantiles:
     step: Step
     values: Floats
     chances: EventProbabilities | None = None
+    lead: LeadUse | None = None
 
     @classmethod
     def of(cls, forecast: Forecast) -> Self:
         region, target = forecast.region, forecast.history.target
-        return cls(region, target, forecast.model, forecast.origin, forecast.step, forecast.quantiles)
+        model, origin, step = forecast.model, forecast.origin, forecast.step
+        return cls(region, target, model, origin, step, forecast.quantiles, lead=forecast.lead)
 
     @property
     def dates(self) -> list[date]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -49,7 +50,7 @@ class NowcastAdjusted:
             data,
             series=tuple(each.series for each in found),
             peers=LazySequence(list(peers), peers),
-            measures=_without_unfinished_leads(data, found),
+            leads=_without_unfinished_leads(data, found),
         )
         others = self._as_reported(seen, found, request)
         likelier = {
@@ -77,7 +78,7 @@ class NowcastAdjusted:
 
 
 def _without_unfinished_leads(data: Dataset, found: Sequence[Nowcast]) -> Mapping[str, Mapping[str, Series]]:
-    """Return the other measures, with leading ones blanked from where the target is far from complete."""
+    """Return the leads, with the file's own counts blanked from where the target is far from complete."""
     open_from = {}
     for each in (each for each in found if each.basis):
         is_open = each.expected.values > _LEADS_UNFINISHED * each.reported.values
@@ -85,13 +86,14 @@ def _without_unfinished_leads(data: Dataset, found: Sequence[Nowcast]) -> Mappin
             first = int(np.flatnonzero(~is_open).max(initial=-1)) + 1
             open_from[each.series.region] = each.series.date_at(first)
 
-    def blanked(region: str, lead: Series) -> Series:
+    def blanked(leads: Mapping[str, Series], region: str) -> Series:
+        lead = leads[region]
         known = lead.index_of(open_from[region]) if region in open_from else len(lead)
         return replace(lead, values=np.where(np.arange(len(lead)) < known, lead.values, np.nan))
 
-    leads = data.leading if open_from else ()
-    kept = {name: {r: blanked(r, one) for r, one in data.measures[name].items()} for name in leads}
-    return {**data.measures, **kept}
+    own = {name: one for name, one in data.leads.items() if open_from and name in data.measures}
+    kept = {name: LazyMapping(partial(list, one), partial(blanked, one)) for name, one in own.items()}
+    return {**data.leads, **kept}
 
 
 def _adjusted(

@@ -12,11 +12,13 @@ from curvecast.api.arguments.checks import comma_listed
 from curvecast.api.arguments.forecast import make_request
 from curvecast.api.arguments.reading import reading_notes
 from curvecast.api.hub_files import backtest_files, hub_lengths, hub_origins, plan_export
+from curvecast.api.leads import lead_findings, lead_notes, with_lead
 from curvecast.api.options.declaration import Table
 from curvecast.api.options.forecasting import BacktestOptions
 from curvecast.api.public import public
 from curvecast.api.result import Result
 from curvecast.core.forecast import Failure
+from curvecast.core.leads import LeadUse
 from curvecast.core.notes import WHAT_WAS_READ
 from curvecast.data.summary import largest, what_was_read
 from curvecast.ensemble.registry import find_model
@@ -29,6 +31,7 @@ from curvecast.evaluation.skill import summarise
 from curvecast.report.backtest.hub import with_ranking
 from curvecast.report.backtest.notes import backtest_notes
 from curvecast.report.backtest.page import backtest_page
+from curvecast.report.leads import LeadFindings, with_backtest_leads
 from curvecast.report.page import Page
 
 
@@ -39,6 +42,8 @@ class BacktestResult(Result):
     _backtest: Backtest
     _file: str
     _hub: HubFiles
+    _leads: LeadFindings
+    _uses: tuple[LeadUse | None, ...]
 
     @property
     def forecasts(self) -> pd.DataFrame:
@@ -56,7 +61,8 @@ class BacktestResult(Result):
         return self._tables["skill"].copy()
 
     def _describe(self) -> Page:
-        return with_ranking(backtest_page(self._backtest, self._file, self.notes), self._hub.ranking)
+        page = backtest_page(self._backtest, self._file, self.notes)
+        return with_ranking(with_backtest_leads(page, self._leads, self._uses), self._hub.ranking)
 
     def _tabulate(self) -> Mapping[str, pd.DataFrame]:
         done = self._backtest
@@ -108,6 +114,7 @@ def backtest(source: Table, /, **options: Unpack[BacktestOptions]) -> BacktestRe
     asked = comma_listed(options["model"], is_whole=os.path.isfile)
     models = [find_model(each) for place, each in enumerate(asked) if each not in asked[:place]]
     opened, forecasters = open_with_models(source, models, options)
+    opened = with_lead(opened, options.get("lead"), models)
     reported = list(opened.reported().values()) or opened.dataset().series  # The latter says why not.
     calendar = calendars.Calendar.of(reported, opened.version_ends)
     export = plan_export(opened, reported, options.get("hub"), options["hubverse"], options.get("hub_target"))
@@ -128,9 +135,12 @@ def backtest(source: Table, /, **options: Unpack[BacktestOptions]) -> BacktestRe
     # The outcomes go on after the last origin, so the line on what was read is the whole file's.
     read = [what_was_read(opened.name, largest(reported), len(reported))]
     read += [note for note in reading_notes(latest) if note.code != WHAT_WAS_READ]
+    led = [model.name for model in models if model.takes_lead]
     return BacktestResult(
-        notes=(*files.notes, *backtest_notes(done, calendar.versions), *read),
+        notes=(*files.notes, *backtest_notes(done, calendar.versions), *read, *lead_notes(opened)),
         _backtest=done,
         _file=opened.name,
         _hub=files,
+        _leads=lead_findings(opened, latest, rounds[-1].origin) if led else LeadFindings(),
+        _uses=tuple(each.lead for each in done.forecasts if each.model in led),
     )

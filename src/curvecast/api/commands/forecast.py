@@ -15,6 +15,7 @@ from curvecast.api.bulletin.files import OfficeResult, office_files
 from curvecast.api.bulletin.findings import gather
 from curvecast.api.bulletin.options import checked_choices
 from curvecast.api.hub_files import forecast_files, hub_lengths, plan_export
+from curvecast.api.leads import lead_findings, lead_notes, with_lead
 from curvecast.api.options.declaration import Table
 from curvecast.api.options.forecasting import ForecastOptions
 from curvecast.api.public import public
@@ -36,6 +37,7 @@ from curvecast.report.forecast.findings import Findings
 from curvecast.report.forecast.page import forecast_page
 from curvecast.report.forecast.summary import summary_json
 from curvecast.report.forecast.tables import periods_table, sheets
+from curvecast.report.leads import with_forecast_leads
 from curvecast.report.page import Page
 
 
@@ -82,7 +84,8 @@ class ForecastResult(OfficeResult):
         return any(np.isfinite(each.later).any() for each in self._findings.regions)
 
     def _describe(self) -> Page:
-        return forecast_page(self._findings, self.notes)
+        uses = [each.forecast.lead for each in self._findings.regions]
+        return with_forecast_leads(forecast_page(self._findings, self.notes), self._findings.leads, uses)
 
     def _tabulate(self) -> Mapping[str, pd.DataFrame]:
         table = forecast_table([each.forecast for each in self._findings.regions])
@@ -121,7 +124,7 @@ def forecast(source: Table | None = None, /, **options: Unpack[ForecastOptions])
     assert source is not None
     bulletin, model = checked_choices(options), find_model(options["model"])
     opened, fitting = open_for_fitting(source, model.compartments(), options)
-    forecaster = model.forecaster(fitting)
+    opened, forecaster = with_lead(opened, options.get("lead"), [model]), model.forecaster(fitting)
     data = opened.dataset(until=opened.reading.until)
     export = plan_export(
         opened, data.series, options.get("hub"), options["hubverse"], options.get("hub_target")
@@ -140,9 +143,11 @@ def forecast(source: Table | None = None, /, **options: Unpack[ForecastOptions])
     quick = (model.hindcaster, flat_hindcasts) if model.hindcaster and not is_replaced else None
     records = track_record(opened, data, forecaster, get_forecaster(BASELINE), request, quick)
     findings = gather(opened, forecasts, failures, records, fitting.timings or Timings(), bulletin)
+    if model.takes_lead:
+        findings = replace(findings, leads=lead_findings(opened, data, opened.reading.until))
     unused = bulletin.thresholds.unused(opened.targets, opened.regions)
     return ForecastResult(
-        notes=(*files.notes, *mismatches, *unused, *_notes(data, findings)),
+        notes=(*files.notes, *mismatches, *unused, *_notes(data, findings), *lead_notes(opened)),
         _findings=findings,
         _seed=request.seed,
         _hub=files,

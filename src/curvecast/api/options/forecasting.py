@@ -13,6 +13,7 @@ from curvecast.api.options.declaration import (
     Length,
     Names,
     Option,
+    Table,
 )
 from curvecast.api.options.fitting import AnyModel, FitAndReadOptions, Jobs, Scheduler, Seed, TimingOptions
 from curvecast.api.options.natural_history import AnyDelay
@@ -42,6 +43,15 @@ class ForecastingOptions(FitAndReadOptions, total=False):
     """The options that `forecast` and `backtest` share."""
 
     horizon: Horizon
+    lead: Annotated[
+        Table | None,
+        Option(
+            COMMON,
+            "A leading indicator, such as emergency visits: a column, another file, or none. The default is "
+            "to try the file's other columns. Each is used only as far as it has helped.",
+            python="It can also be a table.",
+        ),
+    ]
     step: Annotated[
         Literal["day", "week"] | None,
         Option(

@@ -4,11 +4,13 @@ import re
 from collections.abc import Mapping, Sequence
 
 from curvecast.data import vocabulary as words
-from curvecast.data.disease_names import DISEASE, disease_in
+from curvecast.data.disease_names import DISEASE, are_unrelated, disease_in
 from curvecast.data.groups import ORIGIN
 from curvecast.data.layout.measures import Measure
 
 _PREFERRED: tuple[words.Role | None, ...] = ("cases", "admissions", "active", "deaths", None)
+#: At most this many of a file's measures are tried as leading indicators, unless the user names another.
+_MOST_LEADS = 6
 
 
 def best_first(measures: Mapping[str, Measure]) -> list[str]:
@@ -30,6 +32,19 @@ def best_first(measures: Mapping[str, Measure]) -> list[str]:
         )
 
     return sorted(measures, key=rank)
+
+
+def possible_leads(measures: Mapping[str, Measure], target: str) -> list[str]:
+    """Return the measures to try as leading indicators of `target`, which may be in another file.
+
+    Those of other diseases are left out, and so are the weather and whatever is derived from other columns.
+    """
+    others = {name: one for name, one in measures.items() if not are_unrelated(name, target)}
+    return [
+        name
+        for name in best_first(others)
+        if not (words.DERIVED.within(name) or words.BACKGROUND.within(name) or others[name].is_constant)
+    ][:_MOST_LEADS]
 
 
 def rivals(ranked: Sequence[Measure]) -> list[Measure]:

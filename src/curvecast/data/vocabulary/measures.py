@@ -132,7 +132,12 @@ NOT_A_COUNT = Words(
     r"taxa tasso (?:last|past)_\d+_days",
     "率 比 指数 平均 均值 十万 10万 百万",
 )
-_STAGES: dict[Role | None, int] = {"cases": 0, "asymptomatic": 0, "admissions": 1, "deaths": 2}
+#: What is worked out from other columns, often with hindsight, as a centred mean is.
+DERIVED = Words(
+    r"avg average mean median smoothed rolling ma ma\d+ expected excess estimated? est nowcast\w* "
+    r"forecast\w* predict\w+ fitted rt cfr lower upper (?:last|past)_\d+_days",
+    "平均 均值 估计 预测",
+)
 
 
 @lru_cache(maxsize=2**12)
@@ -157,12 +162,6 @@ def kind_of(name: str) -> Kind | None:
     if NEW.within(re.sub(r"\bnew (?:york|zealand|jersey|mexico|south|hampshire|delhi)", "", plain(name))):
         return "new"
     return "active" if ROLES["active"].within(name) else None
-
-
-def leads(measure: str, target: str) -> bool:
-    """Return whether `measure` runs ahead of `target`: cases lead admissions, which lead deaths."""
-    first, second = _STAGES.get(role_of(measure)), _STAGES.get(role_of(target))
-    return first is not None and second is not None and first < second
 
 
 @lru_cache(maxsize=2**12)

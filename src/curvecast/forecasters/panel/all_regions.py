@@ -1,7 +1,7 @@
 """Turn a method for a whole panel into a forecaster of every region."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, partial
@@ -13,6 +13,8 @@ from curvecast.core.forecast import Failure, Forecast, Request
 from curvecast.core.series import Series
 from curvecast.core.text.messages import msg
 from curvecast.core.workers.progress import track
+from curvecast.forecasters.leads.alignment import lead_panel
+from curvecast.forecasters.leads.relations import worth_trying
 from curvecast.forecasters.panel.log_forecasts import CHECKED
 from curvecast.forecasters.panel.periods import Panel, Rows, known_part, part_of, pools
 from curvecast.forecasters.panel.region_forecast import RegionForecast, periods_needed
@@ -28,14 +30,16 @@ _POOLED_ENDS = 7
 class RegionGroup:
     """The `series` that end on one date, of which the rows `asked` are to be forecast.
 
-    `lead` is the name of the leading indicator in `panel.lead`.
+    `leads` are the leading indicators that are worth trying, in the rows and steps of `panel`. The choice
+    among them may use what was known at the origin `chosen_at`.
     """
 
     series: tuple[Series, ...]
     asked: tuple[int, ...]
     panel: Panel
-    lead: str | None
+    leads: Mapping[str, Panel]
     request: Request
+    chosen_at: int = -1
 
     @cached_property
     def signals(self) -> Signals:
@@ -81,7 +85,8 @@ class PanelForecaster:
 def _pool(group: RegionGroup, rows: Rows) -> RegionGroup:
     asked = np.flatnonzero(np.isin(rows, group.asked)).tolist()
     series = tuple(group.series[row] for row in rows)
-    return replace(group, series=series, asked=tuple(asked), panel=part_of(group.panel, rows))
+    leads = {name: part_of(lead, rows) for name, lead in group.leads.items()}
+    return replace(group, series=series, asked=tuple(asked), panel=part_of(group.panel, rows), leads=leads)
 
 
 def _answer(model: str, request: Request, task: tuple[Series, RegionForecast]) -> Forecast | Failure:
@@ -111,19 +116,14 @@ def _groups(data: Dataset, request: Request) -> Iterator[RegionGroup]:
     for series in usable:
         by_end[series.end].append(series)
     wanted, latest = {series.region for series in data.series}, sorted(by_end)[-_POOLED_ENDS:]
-    lead = leading_measure(data)
     for end, ending in by_end.items():
         rows = tuple(row for row, series in enumerate(ending) if series.region in wanted)
         if rows:
             longer = [one.until(end) for one in usable if one.end > end] if end in latest else []
             members = (*ending, *(one for one in longer if one.end == end and _is_long_enough(one)))
-            leads = [data.measures[lead].get(one.region) for one in members] if lead else []
-            yield RegionGroup(members, rows, Panel.of(members, leads), lead, request)
-
-
-def leading_measure(data: Dataset) -> str | None:
-    """Return the name of the first leading indicator that has any series, if there is one."""
-    return next((name for name in data.leading if data.measures[name]), None)
+            ages = worth_trying(members, data.leads)
+            leads = {name: lead_panel(members, data.leads[name], age) for name, age in ages.items()}
+            yield RegionGroup(members, rows, Panel.of(members), leads, request)
 
 
 def _least_values(series: Series) -> int:

@@ -17,7 +17,9 @@ from curvecast.core.dataset import Dataset
 from curvecast.core.forecast import LEVELS, Request
 from curvecast.core.series import Series
 from curvecast.core.units import is_whole, unit_of
-from curvecast.forecasters.panel.all_regions import PanelMethod, RegionGroup, leading_measure
+from curvecast.forecasters.leads.alignment import aligned
+from curvecast.forecasters.leads.relations import worth_trying
+from curvecast.forecasters.panel.all_regions import PanelMethod, RegionGroup
 from curvecast.forecasters.panel.log_forecasts import CHECKED, LogForecasts
 from curvecast.forecasters.panel.periods import Panel, Rows, masked_by, part_of, pools
 from curvecast.forecasters.panel.sample_paths import amounts_at, whole_counts
@@ -45,13 +47,11 @@ def hindcasts(method: PanelMethod, known: Mapping[date, Dataset], request: Reque
 
     `known` is what could be seen at each origin. These are in order, and whole periods apart.
     """
-    lead = leading_measure(next(iter(known.values())))
     targets = {end: {one.region: one for one in (*data.series, *data.peers)} for end, data in known.items()}
-    leads = {end: data.measures.get(lead, {}) for end, data in known.items()} if lead else {}
     regions = sorted({region for found in targets.values() for region in found})
     earliest = [next(found[name] for found in targets.values() if name in found) for name in regions]
-    whole = replace(_stitched(targets, regions), lead=_stitched(leads, regions) if leads else None)
-    project = partial(_project, method, whole, earliest, lead, request)
+    whole = _stitched(targets, regions)
+    project = partial(_project, method, whole, earliest, _leads(known, targets, regions, whole), request)
     dealt = pools(whole)
     return {
         regions[row]: quantiles
@@ -60,11 +60,35 @@ def hindcasts(method: PanelMethod, known: Mapping[date, Dataset], request: Reque
     }
 
 
-def _stitched(known: Mapping[date, Mapping[str, Series]], regions: Sequence[str]) -> _AsFirstKnown:
-    """Return the panel of each value as it was first known. Each region keeps the unit that it first had."""
+def _leads(
+    known: Mapping[date, Dataset],
+    targets: Mapping[date, Mapping[str, Series]],
+    regions: Sequence[str],
+    whole: Panel,
+) -> dict[str, Panel]:
+    """Return the leads that were worth trying at the first origin, each value as it was first known."""
+    first, found = next(iter(known)), {}
+    current = [one for one in targets[first].values() if one.end == first]
+    for name, age in worth_trying(current, known[first].leads).items():
+        rows = {
+            end: {r: aligned(one, known[end].leads.get(name, {}).get(r), age) for r, one in own.items()}
+            for end, own in targets.items()
+        }
+        present = {end: {r: one for r, one in own.items() if one} for end, own in rows.items()}
+        found[name] = _stitched(present, regions, whole)
+    return found
+
+
+def _stitched(
+    known: Mapping[date, Mapping[str, Series]], regions: Sequence[str], like: Panel | None = None
+) -> _AsFirstKnown:
+    """Return the panel of each value as it was first known. Each region keeps the unit that it first had.
+
+    It has as many steps as the panel `like`, if there is one.
+    """
     *_, last = known
     first = min((one for found in known.values() for one in found.values()), key=lambda one: one.start)
-    calendar = Panel.of([replace(first, values=np.zeros(first.index_of(last) + 1))])
+    calendar = like or Panel.of([replace(first, values=np.zeros(first.index_of(last) + 1))])
     length = calendar.values.shape[1]
     ends = tuple(length - first.index_of(last) + first.index_of(origin) for origin in known)
     values = np.full((len(regions), length), np.nan)
@@ -83,13 +107,14 @@ def _project(
     method: PanelMethod,
     whole: _AsFirstKnown,
     series: Sequence[Series],
-    lead: str | None,
+    leads: Mapping[str, Panel],
     request: Request,
     rows: Rows,
 ) -> Floats:
     panel, members = part_of(whole, rows), tuple(series[row] for row in rows)
-    group = RegionGroup(members, tuple(range(len(rows))), panel, lead, request)
     origins = (np.array(whole.ends) - whole.ends[-1]) // (7 if panel.daily else 1) - 1
+    own = {name: part_of(lead, rows) for name, lead in leads.items()}
+    group = RegionGroup(members, tuple(range(len(rows))), panel, own, request, int(origins[0]))
     forecasts = method(group, max(request.horizon, CHECKED))
     parts = [vars(one.earlier[origins, : request.horizon]).values() for one in forecasts]
     ahead = LogForecasts(*map(np.stack, zip(*parts, strict=True)))

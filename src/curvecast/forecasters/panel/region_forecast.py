@@ -8,6 +8,7 @@ import numpy as np
 
 from curvecast.core.arrays import Floats
 from curvecast.core.forecast import Forecast, Request
+from curvecast.core.leads import LeadUse
 from curvecast.core.notes import Note
 from curvecast.core.series import Series
 from curvecast.core.shares import whole_of
@@ -45,6 +46,7 @@ class RegionForecast:
     fitted: Floats | None = None
     weights: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
+    lead: LeadUse | None = None
 
     @classmethod
     def of(cls, projection: LogForecasts, row: int, assumptions: tuple[Text, ...]) -> Self:
@@ -95,6 +97,7 @@ class RegionForecast:
             fitted=fitted if shown else None,
             assumptions=said,
             weights=self.weights,
+            lead=self.lead,
             notes=(*self.notes, *_cautions(series, known, len(held) - panel.daily)),
         )
         return forecast if step == request.step else forecast.weekly()

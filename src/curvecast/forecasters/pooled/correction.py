@@ -73,7 +73,8 @@ def corrected(prior: LogForecasts, season: Floats, panel: Panel, signals: Signal
         if "years" in signals:
             terms += [_SEASON * season[..., index], *_seasonal_rules(signals, ahead, growth)]
             terms += [_YEARLY * _in_earlier_years(error.clip(-2.5 * scale, 2.5 * scale), signals.year, ahead)]
-        centre[..., index] += _correction(np.stack(terms) * -np.expm1(-expected.clip(0)), error, scale, ahead)
+        stacked = np.stack(terms) * -np.expm1(-expected.clip(0))
+        centre[..., index] += predicted_errors(stacked, error, scale, ahead)
     return replace(prior, centre=centre)
 
 
@@ -99,15 +100,20 @@ def _in_earlier_years(error: Floats, year: float, ahead: int) -> Floats:
     return np.asarray((earlier + 2 * earlier.mean(axis=0)) / 3)
 
 
-def _correction(terms: Floats, error: Floats, scale: Floats, ahead: int) -> Floats:
-    """Predict `error[region, origin]` from `terms[term, region, origin]`, with no look-ahead."""
+def predicted_errors(
+    terms: Floats, error: Floats, scale: Floats, ahead: int, few: float = _FEW, largest: float = _LARGEST
+) -> Floats:
+    """Predict `error[region, origin]` from `terms[term, region, origin]`, with no look-ahead.
+
+    A prediction has half its weight after `few` periods, and is at most `largest` scales.
+    """
     by_origin, found = np.ascontiguousarray(or_zero(terms).transpose(2, 0, 1)), np.zeros_like(error)
     # The second pass gives less weight to outliers among the residuals of the first.
     for _ in range(2):
         weight = or_zero(1 / (scale**2 + ((error - found) / _OUTLYING) ** 2))
         found = _running_ridge(by_origin, error, weight, ahead)
     seen = or_zero(lag(np.isfinite(error).any(axis=0).cumsum() * 1.0, ahead))
-    return np.asarray(scale * soft_clip(found / scale, _LARGEST) * seen / (seen + _FEW))
+    return np.asarray(scale * soft_clip(found / scale, largest) * seen / (seen + few))
 
 
 def _running_ridge(terms: Floats, error: Floats, weight: Floats, ahead: int) -> Floats:

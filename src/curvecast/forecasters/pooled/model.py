@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from curvecast.core.text.messages import Text, msg
+from curvecast.forecasters.leads.adjustment import with_leads
 from curvecast.forecasters.panel.all_regions import RegionGroup
 from curvecast.forecasters.panel.log_forecasts import LogForecasts
 from curvecast.forecasters.panel.periods import Panel
@@ -24,8 +25,10 @@ _EXTRA_TAILS = 0.1, 0.15
 
 def pooled(group: RegionGroup, periods: int) -> list[RegionForecast]:
     """Return the pooled model's forecast for each region asked for."""
-    projection = project_pooled(group.panel, group.signals, periods).calibrated(group.panel)
-    return [RegionForecast.of(projection, row, describe_pooled(group)) for row in group.asked]
+    plain = project_pooled(group.panel, group.signals, periods)
+    led, uses = with_leads(plain, group, project_pooled)
+    projection, said = led.calibrated(group.panel), describe_pooled(group)
+    return [replace(RegionForecast.of(projection, row, said), lead=uses[row]) for row in group.asked]
 
 
 def project_pooled(panel: Panel, signals: Signals, periods: int) -> LogForecasts:
@@ -53,12 +56,5 @@ def describe_pooled(group: RegionGroup) -> tuple[Text, ...]:
     if Seasons(panel).reaches(0):
         said.append(
             msg("The seasonal pattern of earlier years is used where it has predicted well in the past.")
-        )
-    if group.lead:
-        said.append(
-            msg(
-                "“{lead}” tends to change before these counts do, and is used as a leading indicator.",
-                lead=group.lead,
-            )
         )
     return tuple(said)

@@ -1,7 +1,7 @@
 """Everything that a forecast's report says, before it is put into words."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from curvecast.core.arrays import Floats
@@ -14,6 +14,7 @@ from curvecast.evaluation.thresholds import ThresholdProbability
 from curvecast.evaluation.track_record import TrackRecord
 from curvecast.impact.maps import Map
 from curvecast.nowcasting.rt import Rt
+from curvecast.report.leads import LeadFindings
 
 #: A forecast starts from the latest count if the two are within this share of each other.
 _SAME_START = 0.1
@@ -66,7 +67,8 @@ class Findings:
     """The findings for every region.
 
     `overall` is their total, where they can be added, and `title` is the user's, if any. `has_whole` says
-    that one of the regions is itself the total of the file.
+    that one of the regions is itself the total of the file. `leads` says how the target has followed each
+    measure that might lead it.
     """
 
     regions: tuple[RegionFindings, ...]
@@ -76,6 +78,7 @@ class Findings:
     title: str = ""
     map: Map | None = None
     has_whole: bool = False
+    leads: LeadFindings = field(default_factory=LeadFindings)
 
     @property
     def origin(self) -> date:

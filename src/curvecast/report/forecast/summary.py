@@ -33,6 +33,7 @@ def summary_json(findings: Findings, notes: Sequence[Note], seed: int) -> str:
         "unit": findings.regions[0].unit or None,
         **overall,
         "regions": [region_summary(each) for each in findings.regions],
+        "leads": findings.leads.relations,
         "failures": findings.failures,
         "notes": notes,
     }
@@ -73,6 +74,7 @@ def region_summary(found: RegionFindings) -> dict[str, Any]:
         "track_record": found.record.skill,
         "growth": found.rt.estimates if found.rt else (),
         "estimates": forecast.estimates,
+        "lead": forecast.lead,
         "weights": dict(forecast.weights),
         "assumptions": forecast.assumptions,
     }

@@ -24,7 +24,7 @@ def main():
     regions = [f"--region={name}" for name in pd.read_csv(TRIANGLE).region.unique()]
     nowcast = ["-m", "curvecast", "nowcast", str(TRIANGLE), "--window", "7", *regions]
     with tempfile.TemporaryDirectory() as scratch:
-        rounds = [[run(each, scratch, "warm")[0] for each in (IMPORTS, nowcast)] for _ in range(4)]
+        rounds = [[run(each, scratch)["wall"] for each in (IMPORTS, nowcast)] for _ in range(4)]
     imports, seconds = map(statistics.median, zip(*rounds[1:], strict=True))
     print(
         f"imports: {imports:.2f} s; nowcast: {seconds:.2f} s, {seconds / imports:.1f} times (at most {MOST})"

@@ -19,6 +19,16 @@ def test_help_imports_nothing_heavy():
     assert not {"numpy", "pandas", "numba", "scipy", "altair"} & set(printed.split())
 
 
+def test_a_default_forecast_with_its_seir_member_loads_no_compiler(tmp_path):
+    line = ["forecast", "example:shanghai_2022", "--until", "2022-03-20", "--out", str(tmp_path)]
+    program = f"import sys; from curvecast.cli.main import run; run({line!r}); print(*sys.modules)"
+    printed = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    loaded = set(printed.stdout.split())
+    assert "curvecast.forecasters.families.quick_seir" in loaded
+    assert "left out" not in printed.stderr
+    assert not {"numba", "llvmlite", "scipy.optimize", "scipy.stats", "altair"} & loaded
+
+
 @pytest.mark.parametrize("name", COMMANDS)
 def test_help_opens_with_an_example_and_the_common_options(command, name):
     code, out, _ = command(name, "--help")

@@ -6,7 +6,8 @@ import pytest
 from curvecast import Model
 from curvecast.core.series import Series
 from curvecast.engine.solver import Solver
-from curvecast.forecasters.families.compartmental import WINDOW, Compartmental, quick_seir
+from curvecast.forecasters.families.compartmental import WINDOW, Compartmental
+from curvecast.forecasters.families.quick_seir import quick_seir
 from curvecast.forecasters.per_region import Task
 from curvecast.inference.compartmental.setup.settings import FitSettings
 from curvecast.models.catalogue import load_model

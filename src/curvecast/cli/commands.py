@@ -37,6 +37,9 @@ class _InspectOptions(ReadingOptions, total=False):
 def _report(
     name: str, *source: object, out: Path | None = None, charts: str | None = None, **typed: Any
 ) -> None:
+    from curvecast.report.drawing.script import prepare_chart_script
+
+    prepare_chart_script()
     result = getattr(curvecast, name)(*source, **typed)
     with language(result._language):
         deliver(result, out or Path(f"curvecast-{name}"), charts)
@@ -96,18 +99,23 @@ class Command:
     options: type | None
     run: Callable[..., None] = _report
 
-    def as_function(self, name: str) -> Callable[..., None]:
-        """Return the function from which Cyclopts makes the command `name`."""
+    def as_function(self, name: str, *, flags: bool = True) -> Callable[..., None]:
+        """Return the function from which Cyclopts makes the command `name`.
+
+        Its `flags` are slow to make, and a command that is only listed needs none.
+        """
 
         def function(*source: object, **typed: Any) -> None:
             self.run(name, *source, **typed)
 
+        function.__doc__ = f"{self.summary}\n\nFor example:\n\n  curvecast {name} {self.example}"
+        if not flags:
+            return function
         options = dict(declared(self.options)) if self.options else {}
         if name in curvecast.__all__:
             options |= declared(_Saving)
         if self.run is _report:
             options["out"] = replace(options["out"], default=Path(f"curvecast-{name}"))
-        function.__doc__ = f"{self.summary}\n\nFor example:\n\n  curvecast {name} {self.example}"
         return with_flags(function, self.source, options)
 
 

@@ -1,6 +1,7 @@
 """The `curvecast` command. Nothing heavy is imported until a command runs."""
 
 import errno
+import gc
 import io
 import os
 import signal
@@ -28,6 +29,7 @@ For example:
 
 `curvecast COMMAND --help` has each command's options, and an example.
 """
+_ALLOCATIONS_A_COLLECTION = 50_000
 
 
 def main() -> None:
@@ -40,6 +42,8 @@ def main() -> None:
     # The matrices here are small: more threads only cost start-up time, and change sums' last digits.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Imports make many objects and almost no garbage, so the usual frequent collections only take time.
+    gc.set_threshold(_ALLOCATIONS_A_COLLECTION)
     # Unwinding stops the workers and puts half-saved results back, as it does after Ctrl-C.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
@@ -49,6 +53,7 @@ def main() -> None:
     except BrokenPipeError:
         abandon(sys.stdout)
         code = 0
+    gc.freeze()  # Python would otherwise search every object for garbage as it ends.
     sys.exit(code)
 
 
@@ -68,7 +73,8 @@ def run(arguments: Sequence[str]) -> int:
     for place, (task, named) in enumerate(BY_TASK.items()):
         group = cyclopts.Group(task, sort_key=place)
         for order, (name, command) in enumerate(named.items()):
-            commands.command(command.as_function(name), name=name, group=group, sort_key=order)
+            function = command.as_function(name, flags=name in arguments)
+            commands.command(function, name=name, group=group, sort_key=order)
     commands["--help"].group = commands["--version"].group = GROUPS[EVERY]
     commands.meta.group_parameters = GROUPS[EVERY]
 

@@ -80,7 +80,7 @@ def _cached_run(name: str, periods: int, seed: int, values: bytes, **fields: Any
 
 def _method(name: str) -> Callable[[Task], Forecast]:
     if name == "seir":
-        from curvecast.forecasters.families.compartmental import quick_seir
+        from curvecast.forecasters.families.quick_seir import quick_seir
 
         return quick_seir
     from curvecast.forecasters.families.curves import curve_method

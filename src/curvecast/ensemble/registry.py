@@ -29,7 +29,6 @@ from curvecast.forecasters.pooled.model import pooled
 from curvecast.forecasters.user_function import Forecaster, UserFunction, name_of
 from curvecast.forecasters.within_whole import WithinWhole
 from curvecast.inference.compartmental.setup.settings import FitSettings
-from curvecast.inference.fitted import Fitted
 from curvecast.models.catalogue import ModelSource, load_model
 from curvecast.models.library import NAMES
 from curvecast.models.model import Model
@@ -38,9 +37,10 @@ from curvecast.nowcasting.timings import Timings
 
 if TYPE_CHECKING:
     from curvecast.forecasters.families.hybrid import Hybrid
+    from curvecast.inference.fitted import Fitted
 
 #: Fits a series, given a random generator and the other measures of its region.
-Fitter = Callable[[Series, np.random.Generator, Mapping[str, Series]], Fitted]
+Fitter = Callable[[Series, np.random.Generator, Mapping[str, Series]], "Fitted"]
 SeriesMethod = Callable[[Task], Forecast]
 
 _WITH_ARIMA = "-arima"

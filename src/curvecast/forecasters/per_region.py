@@ -15,6 +15,7 @@ from curvecast.core.steps import DAYS
 from curvecast.core.text.messages import msg
 from curvecast.core.units import unit_of
 from curvecast.core.workers.progress import track
+from curvecast.data.lazy import LazyMapping
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,13 @@ class Task:
     def of(cls, series: Series, request: Request, measures: Mapping[str, Series] | None = None) -> Self:
         """Return the task that answers `request` for one series."""
         steps = request.horizon * (1 if series.step == request.step else 7)
-        return cls(series, steps, np.random.default_rng(request.seed), request.draws, measures or {})
+        return cls(
+            series,
+            steps,
+            np.random.default_rng(request.seed),
+            request.draws,
+            {} if measures is None else measures,
+        )
 
 
 @dataclass(frozen=True)
@@ -45,7 +52,7 @@ class PerRegionForecaster:
     method: Callable[[Task], Forecast]
 
     def __call__(self, data: Dataset, request: Request) -> list[Forecast | Failure]:
-        tasks = [Task.of(series, request, data.beside(series)) for series in data.series]
+        tasks = [Task.of(series, request, _beside(data, series)) for series in data.series]
         answers = request.workers.map(partial(self._attempt, request.step == "week"), tasks)
         return list(track(answers, msg("Forecasting"), len(tasks)))
 
@@ -55,6 +62,18 @@ class PerRegionForecaster:
         except (ArithmeticError, ValueError) as error:
             return Failure.of(self.name, task.series, error)
         return forecast.weekly() if weekly else forecast
+
+
+def _beside(data: Dataset, series: Series) -> Mapping[str, Series]:
+    """Return the region's other measures, which are read only if the method looks at them."""
+    return LazyMapping(lambda: list(data.beside(series)), lambda name: data.measures[name][series.region])
+
+
+def fit_window(series: Series, days: int) -> Series:
+    """Return the last `days`, reaching further back where they hold too few counts."""
+    steps = max(int(days / DAYS[series.step]), 8)
+    known = np.flatnonzero(np.isfinite(series.values))[-6:]
+    return series.tail(max(steps, len(series) - int(known[0])) if len(known) else steps)
 
 
 #: The scale of the change in log counts over a week that a model does not foresee. A stock's is half of this.
@@ -68,6 +87,23 @@ def model_error(series: Series, weeks: Floats, draws: int, rng: np.random.Genera
     """
     scale = _WEEKLY_CHANGE / 2 if series.is_stock else _WEEKLY_CHANGE
     return np.asarray(scale * rng.standard_t(5, (draws, 1)) * weeks / (1 + weeks / 10))
+
+
+#: The weekly standard deviation of the drift in log transmission.
+TRANSMISSION_DRIFT = 0.25
+#: The share of a drift that is left a week later.
+_PERSISTENCE = 0.6
+
+
+def drift_factors(
+    rng: np.random.Generator, draws: int, steps: int, days_a_step: int, weekly: float
+) -> Floats:
+    """Return positive factors `[draw, step]` that start from 1, and whose logs are an AR(1) process."""
+    kept = _PERSISTENCE ** (days_a_step / 7)
+    moves = rng.normal(0, weekly * np.sqrt(days_a_step / 7), (steps, draws))
+    for step in range(1, steps):
+        moves[step] += kept * moves[step - 1]
+    return np.exp(moves.T)
 
 
 def within_population(amounts: Floats, series: Series, unit: float = 1.0) -> Floats:

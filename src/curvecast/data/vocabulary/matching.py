@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 #: What databases run together in headers such as "totalconfflunewadm": whole words, and shortened ones.
 _WHOLE = "total new cum cases deaths tests beds rate per perc pct 100k num hosp icu flu rsv covid adult"
@@ -46,7 +46,12 @@ class Words:
 
     def __init__(self, spaced: str, unspaced: str = "") -> None:
         whole = "|".join(spaced.split()).replace("_", " ?")
-        self._pattern = re.compile("|".join([rf"(?<![a-zа-я])(?:{whole})(?![a-zа-я])", *unspaced.split()]))
+        self._expression = "|".join([rf"(?<![a-zа-я])(?:{whole})(?![a-zа-я])", *unspaced.split()])
+
+    @cached_property
+    def _pattern(self) -> re.Pattern[str]:
+        """The compiled expression. Compiling them all would slow the start of every command."""
+        return re.compile(self._expression)
 
     def within(self, text: str) -> str:
         """Return the first of the words that `text` holds, or ""."""

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cache
 from typing import TypeVar
 
 import numpy as np
@@ -14,35 +13,35 @@ from curvecast.core.errors import bad_input
 from curvecast.core.forecast import DatasetForecaster, Forecast
 from curvecast.core.notes import Note
 from curvecast.core.series import Series
-from curvecast.core.steps import DAYS
 from curvecast.core.text.formats import about, number
 from curvecast.core.text.messages import Text, join, msg
 from curvecast.forecasters.families.covariates import forecast_inflows
 from curvecast.forecasters.panel.all_regions import PanelForecaster
-from curvecast.forecasters.per_region import Task, within_population
+from curvecast.forecasters.per_region import (
+    TRANSMISSION_DRIFT,
+    Task,
+    drift_factors,
+    fit_window,
+    within_population,
+)
 from curvecast.forecasters.pooled.model import pooled
 from curvecast.inference.compartmental.likelihood.observation_models import OBSERVATIONS
-from curvecast.inference.compartmental.methods.quick import quick_fit
 from curvecast.inference.compartmental.pipeline import fit_model
 from curvecast.inference.compartmental.results.assumptions import covariate_assumption
 from curvecast.inference.compartmental.results.fit import Draws, Fit
 from curvecast.inference.compartmental.setup.settings import FitSettings
 from curvecast.inference.goodness import autocorrelation
-from curvecast.models.catalogue import load_model
-from curvecast.models.edits import with_values
 from curvecast.models.expression import names_in
 from curvecast.models.model import Model, system_of
 from curvecast.models.system import TIME, TRANSMISSION
 
 AnyFit = TypeVar("AnyFit", bound=Fit)
 
-#: The days of a long series that are fitted, by the full forecaster and by the quick one in the ensemble.
-WINDOW, LIGHT_WINDOW = 84, 42
+#: The days of a long series that are fitted.
+WINDOW = 84
 _REFITS = 200
-#: The weekly standard deviations of the drift in log transmission, and in the log share of cases reported.
-_TRANSMISSION_DRIFT, _REPORTING_DRIFT = 0.25, 0.25
-#: The share of a drift that is left a week later.
-_PERSISTENCE = 0.6
+#: The weekly standard deviation of the drift in the log share of cases reported.
+_REPORTING_DRIFT = 0.25
 #: People react before counts pass some multiple of their record. That multiple is log-uniform between these.
 _REACTION = (5, 1000)
 #: Growth to more than this multiple of the record gets a warning.
@@ -68,7 +67,7 @@ class Compartmental:
             if settings.transmission == "auto" and settings.method != "descent" and not settings.stages:
                 settings = replace(settings, transmission="smooth")
             if not (settings.stages or _follows_the_calendar(self.model)):
-                series = _recent(series, WINDOW)
+                series = fit_window(series, WINDOW)
         if _all_zero(series):
             return _without_cases(self.model, task)
         fit = fit_model(
@@ -101,17 +100,8 @@ def with_inflows(
 def drifting_transmission(fit: Fit, daily: Mapping[str, Floats], draws: int, task: Task) -> Floats:
     """Return the factor on transmission as `[draw, day]`: as fitted, and then drifting to the horizon."""
     past = daily.get(TRANSMISSION, np.ones((draws, fit.days)))
-    ahead = _drift_factors(task.rng, draws, task.steps * fit.comparisons[0].width, 1, _TRANSMISSION_DRIFT)
+    ahead = drift_factors(task.rng, draws, task.steps * fit.comparisons[0].width, 1, TRANSMISSION_DRIFT)
     return np.hstack([past, past[:, -1:] * ahead])
-
-
-def quick_seir(task: Task) -> Forecast:
-    """Forecast with a quick SEIR fit, for the ensemble: one start, six weeks, and first-order uncertainty."""
-    model, series = _light_model(task.series.is_stock), _recent(task.series, LIGHT_WINDOW)
-    if _all_zero(series):
-        return _without_cases(model, task)
-    fit, levels = quick_fit(model, series, task.rng, _REFITS)
-    return forecast_from(fit, task, levels=levels)
 
 
 def forecast_from(
@@ -120,15 +110,11 @@ def forecast_from(
     *,
     drifting: bool = True,
     reacting: bool = False,
-    levels: Floats | None = None,
     inflows: Mapping[str, Floats] | None = None,
 ) -> Forecast:
-    """Run the fit's draws past the end of `task.series`, from any `levels` that `quick_fit` gave.
-
-    `inflows` are covariates, as `[draw, day]`.
-    """
+    """Run the fit's draws past the end of `task.series`. `inflows` are covariates, as `[draw, day]`."""
     draws = fit.draws.cycled(task.draws)
-    fitted, future = _expected_counts(fit, draws, task, drifting, levels, inflows or {})
+    fitted, future = _expected_counts(fit, draws, task, drifting, inflows or {})
     future = future[solved_rows(future, fit.template)]
     if reacting:
         low, high = np.log(_REACTION)
@@ -158,7 +144,7 @@ def solved_rows(runs: Floats, model: Model) -> NDArray[np.intp]:
 
 
 def _expected_counts(
-    fit: Fit, draws: Draws, task: Task, drifting: bool, levels: Floats | None, inflows: Mapping[str, Floats]
+    fit: Fit, draws: Draws, task: Task, drifting: bool, inflows: Mapping[str, Floats]
 ) -> tuple[Floats, Floats]:
     """Return the best fit's expected past, and each draw's expected future."""
     target, known = fit.comparisons[0], len(fit.series)
@@ -167,15 +153,12 @@ def _expected_counts(
     if drifting:
         daily[TRANSMISSION] = drifting_transmission(fit, daily, len(values), task)
     expected = fit.run(values, daily, target, known + task.steps)
-    latest = expected[:, [known - 1]].clip(1e-12)
     expected *= target.weekday_effects(np.arange(known + task.steps))
     future = expected[1:, known:]
-    if levels is not None:
-        future *= np.resize(levels, (task.draws, 1)) * latest[0] / latest[1:]
     if drifting:
         # A stock holds the cases of many days, so a change in reporting reaches it slowly.
         weekly = _REPORTING_DRIFT / (2 if target.reading == "level" else 1)
-        future *= _drift_factors(task.rng, task.draws, task.steps, target.width, weekly)
+        future *= drift_factors(task.rng, task.draws, task.steps, target.width, weekly)
     return expected[0, :known], future
 
 
@@ -216,37 +199,10 @@ def _highest_count(series: Series) -> float:
     return float(np.nanmax(series.values, initial=1))
 
 
-def _drift_factors(
-    rng: np.random.Generator, draws: int, steps: int, days_a_step: int, weekly: float
-) -> Floats:
-    """Return positive factors `[draw, step]` that start from 1, and whose logs are an AR(1) process."""
-    kept = _PERSISTENCE ** (days_a_step / 7)
-    moves = rng.normal(0, weekly * np.sqrt(days_a_step / 7), (steps, draws))
-    for step in range(1, steps):
-        moves[step] += kept * moves[step - 1]
-    return np.exp(moves.T)
-
-
-def _recent(series: Series, days: int) -> Series:
-    """Return the last `days`, reaching further back where they hold too few counts."""
-    steps = max(int(days / DAYS[series.step]), 8)
-    known = np.flatnonzero(np.isfinite(series.values))[-6:]
-    return series.tail(max(steps, len(series) - int(known[0])) if len(known) else steps)
-
-
 def _follows_the_calendar(model: Model) -> bool:
     """Return whether the model counts days from the start of an outbreak, which a window would cut off."""
     system = system_of(model)
     return bool(system.stages) or TIME in names_in(*(flow.rate for flow in system.flows))
-
-
-@cache
-def _light_model(stock: bool) -> Model:
-    """Return the quick SEIR model. Its stages are short, so that new counts turn as fast as real ones.
-
-    A stock changes more slowly, so it gets a longer infectious stage.
-    """
-    return with_values(load_model("seir"), {"sigma": 0.5, "gamma": 0.1 if stock else 0.4})
 
 
 def _without_cases(model: Model, task: Task) -> Forecast:

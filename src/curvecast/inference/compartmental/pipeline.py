@@ -10,7 +10,7 @@ from curvecast.core.errors import CurvecastError
 from curvecast.core.notes import Note
 from curvecast.core.series import Series
 from curvecast.inference.compartmental.likelihood.problem import ModelProblem
-from curvecast.inference.compartmental.methods.choice import METHODS, MethodResult
+from curvecast.inference.compartmental.methods.choice import METHODS
 from curvecast.inference.compartmental.methods.imputation import Nowcasts, imputed, nowcast_assumption
 from curvecast.inference.compartmental.methods.search import search
 from curvecast.inference.compartmental.results import assumptions, derived, diagnostics
@@ -55,7 +55,8 @@ def fit_model(
     if nowcasts and solution.problem.size:
         drawn = imputed(solution, answer.draws, nowcasts, rng)
         answer = replace(answer, draws=drawn, assumptions=(*answer.assumptions, nowcast_assumption()))
-    fit = timing.carried(assemble(solution.problem, answer), solution.problem, rng)
+    fit = Fit(**fit_fields(solution.problem), best=answer.best, draws=answer.draws)
+    fit = timing.carried(fit, solution.problem, rng)
     estimates, at_bounds = diagnostics.parameter_estimates(solution, answer.best, fit.draws)
     estimates += derived.stage_estimates(fit)
     growth, numbers = derived.growth_rate(fit), derived.reproduction_numbers(fit)
@@ -95,11 +96,6 @@ def fit_model(
         ),
         notes=tuple(replace(note, region=fit.series.region) for note in notes),
     )
-
-
-def assemble(problem: ModelProblem, answer: MethodResult) -> Fit:
-    """Return a fit that can be run, but has no estimates or notes yet."""
-    return Fit(**fit_fields(problem), best=answer.best, draws=answer.draws)
 
 
 def fit_fields(problem: ModelProblem) -> dict[str, Any]:

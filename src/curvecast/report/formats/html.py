@@ -4,13 +4,16 @@ import math
 from collections.abc import Sequence
 from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import BytecodeCache, Environment, PackageLoader, StrictUndefined
+from jinja2.bccache import Bucket
 
+from curvecast import __version__
 from curvecast.core.files.cache import cache_folder, recall, store
 from curvecast.core.text.i18n import tr
 from curvecast.core.text.messages import current_language
-from curvecast.report.drawing.renderer import convert
+from curvecast.report.drawing.script import chart_script
 from curvecast.report.drawing.still import spark_paths, still
 from curvecast.report.formats.text import width
 from curvecast.report.page import Page
@@ -29,8 +32,8 @@ def render_html(page: Page) -> str:
         search=tr("Search"),
         no_script=tr("This chart needs JavaScript. Open this file in a web browser to see it."),
         language="zh-Hans" if current_language() == "zh" else "en",
-        version=version("curvecast"),
-        vega=_vega() if charts else "",
+        version=__version__,
+        vega=chart_script() if charts else "",
     )
 
 
@@ -38,10 +41,28 @@ def _order(rows: Sequence[Sequence[float]]) -> list[list[float | None]]:
     return [[float(f"{value:.7g}") if math.isfinite(value) else None for value in row] for row in rows]
 
 
+class _CompiledTemplates(BytecodeCache):
+    """Keeps compiled templates in `folder`. Jinja itself checks that their source has not changed."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.bytecode_from_string(recall(self._path(bucket)) or b"")
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        store(self._path(bucket), bucket.bytecode_to_string())
+
+    def _path(self, bucket: Bucket) -> Path:
+        return self._folder / f"template-{__version__}-{version('jinja2')}-{bucket.key}"
+
+
 @cache
 def _environment() -> Environment:
+    folder = cache_folder("report")
     environment = Environment(
         loader=PackageLoader("curvecast.report"),
+        bytecode_cache=_CompiledTemplates(folder) if folder else None,
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -56,16 +77,3 @@ def _environment() -> Environment:
         "width": lambda cell: width(str(cell)),
     }
     return environment
-
-
-@cache
-def _vega() -> str:
-    """Return the script that draws charts. Bundling it takes about a second, so it is kept on disk."""
-    folder = cache_folder("report")
-    path = folder / f"vega-{version('vl-convert-python')}" if folder else None
-    if path and (kept := recall(path)):
-        return kept.decode()
-    script = convert("javascript_bundle", "window.vegaEmbed = vegaEmbed;").replace("</script", r"<\/script")
-    if path:
-        store(path, script.encode())
-    return str(script)

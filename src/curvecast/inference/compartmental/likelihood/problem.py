@@ -3,19 +3,22 @@
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from curvecast.core.arrays import Floats
 from curvecast.core.choices import ObservationName
-from curvecast.engine.gradients import Gradients
-from curvecast.engine.solver import Solver
 from curvecast.inference.compartmental.likelihood.counts import Likelihood
 from curvecast.inference.compartmental.likelihood.observation_models import OBSERVATIONS
 from curvecast.inference.compartmental.setup.outputs import Comparison
 from curvecast.inference.compartmental.setup.priors import PriorTransform
 from curvecast.inference.compartmental.setup.time_varying import TimeVarying
 from curvecast.models.model import Model, system_of
+
+if TYPE_CHECKING:  # The engine loads Numba, so it is imported only when a model is run.
+    from curvecast.engine.gradients import Gradients
+    from curvecast.engine.solver import Solver
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,10 +128,14 @@ class ModelProblem:
         return tuple(dict.fromkeys(each.output for each in self.fitted))
 
     @cached_property
-    def _solver(self) -> Solver:
+    def _solver(self) -> "Solver":
+        from curvecast.engine.solver import Solver
+
         return Solver(self.model, self.days, record=self._record, start=self.start)
 
     @cached_property
-    def _gradients(self) -> Gradients:
+    def _gradients(self) -> "Gradients":
+        from curvecast.engine.gradients import Gradients
+
         names = [each.name for each in self.scale.unknowns]
         return Gradients(self.model, self.days, self._record, wrt=names, start=self.start)

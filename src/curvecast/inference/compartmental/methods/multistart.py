@@ -12,14 +12,18 @@ from curvecast.core.text.messages import msg, sentences
 from curvecast.core.workers.progress import track
 from curvecast.engine.faults import fault_in
 from curvecast.inference.compartmental.likelihood.problem import ModelProblem
-from curvecast.inference.compartmental.methods.posterior import Effort, Mode, best_starts, find_mode
+from curvecast.inference.compartmental.methods.posterior import (
+    START_MARGIN,
+    Effort,
+    Mode,
+    best_starts,
+    find_mode,
+)
 from curvecast.inference.compartmental.setup.time_varying import TimeVarying
 from curvecast.models.model import system_of
 
 #: The gain in log evidence that a more complex model must bring to be chosen.
 CLEARLY_BETTER = 5.0
-#: A search that starts at a bound, where the scale is flat, could not leave it.
-_START_MARGIN = 0.005
 MOST_STAGES, _SHORTEST_STAGE, _DATES_TRIED = 3, 4, 10
 
 
@@ -41,7 +45,7 @@ def solve(
     """Search from the model's own values, from random ones, and from the values of a solution `near`."""
     candidates = np.zeros((effort.tried + 1, problem.size))
     own, _ = problem.split(candidates)
-    own[0] = problem.scale.points(problem.values[problem.columns], _START_MARGIN)
+    own[0] = problem.scale.points(problem.values[problem.columns], START_MARGIN)
     own[1:] = rng.standard_normal(own[1:].shape)
     starts = best_starts(problem, candidates, effort.starts)
     if near is not None:

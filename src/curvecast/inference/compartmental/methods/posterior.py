@@ -17,6 +17,8 @@ from curvecast.inference.optimiser import Linearised, Minima, Rows, minimise, re
 #: The search starts on log counts, whose errors grow gently however wrong a start is.
 _LOG_OFFSET, _LOG_ERROR = 0.5, 0.25
 _SETTLED_SPREAD = 0.15
+#: A search that starts at a bound, where the scale is flat, could not leave it.
+START_MARGIN = 0.005
 
 
 class Problem(Protocol):

@@ -107,6 +107,12 @@ def test_an_alert_comes_before_the_forecast_even_after_last_years_outbreak():
     page = curvecast.forecast(OFFICE / "outbreak_last_year.csv", **QUICK)._page
     assert page.answer[0].startswith("Alert: the latest week stands at 45,")
     assert page.facts[1].warning == "Often too low if an outbreak goes on"
+    assert "chance" not in page.facts[1].detail
+
+
+def test_too_short_a_history_is_not_called_unclear():
+    page = curvecast.forecast(weekly([50, 52, 55]), **QUICK)._page
+    assert "a trend needs 4 full weeks" in page.answer[1] and "Trend not known" in page.facts[0].detail
 
 
 def test_a_return_to_normal_is_called_that():

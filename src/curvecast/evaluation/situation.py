@@ -14,7 +14,7 @@ from curvecast.core.shares import whole_of
 from curvecast.core.steps import DAYS
 from curvecast.evaluation.alerts import alert_limits, periods_used
 from curvecast.evaluation.outcomes import by_period, outcomes
-from curvecast.evaluation.trends import Trend, observed_trends
+from curvecast.evaluation.trends import TREND_PERIODS, Trend, observed_trends
 
 
 @dataclass(frozen=True)
@@ -70,6 +70,12 @@ class Situation:
     @property
     def is_back_to_normal(self) -> bool:
         return self.check is not None and self.check.back_to_normal
+
+    @property
+    def lacks_trend(self) -> bool:
+        """Whether the trend is unclear only because some of the periods that it needs have no count."""
+        known = np.isfinite(self.counts.values[-TREND_PERIODS:]).sum()
+        return self.trend.name == "unclear" and bool(known < TREND_PERIODS)
 
     @property
     def urgency(self) -> tuple[bool, float]:

@@ -64,7 +64,30 @@ def alert_name(now: Situation) -> str:
 
 def trend_name(now: Situation) -> str:
     """Return what the counts have been doing. A fall from an alert is called a return to normal."""
-    return tr("Back to normal") if now.is_back_to_normal else tr(_TRENDS[now.trend.name])
+    if now.is_back_to_normal:
+        return tr("Back to normal")
+    return tr("Trend not known") if now.lacks_trend else tr(_TRENDS[now.trend.name])
+
+
+def alerts_sentence(n: int, name: str, seen: str, now: Situation) -> str:
+    """Return a sentence on `n` alerts, from the name, the formatted count and the situation of the first.
+
+    With none, they are those of a total that passes its own limit.
+    """
+    values = {
+        "name": name,
+        "seen": tr("an estimated {count}", count=seen) if now.is_estimate else seen,
+        "expected": expected_text(now),
+    }
+    if n == 0:
+        return tr(
+            "No single region raises an alert, but the total for {name} does, at {seen} against about "
+            "{expected} expected.",
+            **values,
+        )
+    if n == 1:
+        return tr("One alert: {name}, at {seen} against about {expected} expected.", **values)
+    return tr("{n} alerts, led by {name}, at {seen} against about {expected} expected.", n=n, **values)
 
 
 def outlook_name(direction: str) -> str:

@@ -10,7 +10,7 @@ from curvecast.core.regions import EVERYWHERE
 from curvecast.core.series import Series
 from curvecast.core.steps import Step
 from curvecast.core.text.formats import MISSING, count
-from curvecast.core.text.i18n import day, join_few, sentences, span, step_name, tr, trn
+from curvecast.core.text.i18n import day, join_few, span, step_name, tr, trn
 from curvecast.core.text.messages import msgid, option_name
 from curvecast.data.source import Source
 from curvecast.report.drawing import charts, style
@@ -30,19 +30,19 @@ _STEPS: dict[Step, str] = {
 
 def inspection_page(source: Source, series: Sequence[Series], notes: Sequence[Note]) -> Page:
     repairs = sum(note.kind == "repair" for note in notes)
-    answer = sentences(
-        *(note.text for note in notes if note.code == WHAT_WAS_READ),
+    answer = [
+        *(str(note.text) for note in notes if note.code == WHAT_WAS_READ),
         trn("{n} repair was made.", "{n} repairs were made.", repairs)
         if repairs
         else tr("No repair was made."),
-    )
+    ]
     largest = sorted(series, key=lambda one: -np.nansum(one.values))[:_MOST_CHARTS]
     reported = source.with_regions([one.region for one in largest]).reported(source.reading.until)
     pictures = [_chart(one, reported[one.region], at, len(series) > 1) for at, one in enumerate(largest)]
     return Page(
         title=tr("How {file} was read", file=source.name),
         subtitle="",
-        answer=[answer],
+        answer=answer,
         facts=_facts(source, series),
         lead=[*pictures, *_regions(series), *_notes(notes, len(series) > 1), _choices(source)],
     )

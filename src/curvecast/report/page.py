@@ -23,13 +23,14 @@ Tone: TypeAlias = Literal["alert", "threshold", "normal", "unchecked"]
 class Fact:
     """A headline figure, with its range or other qualifications in `detail`, one to a line.
 
-    `warning` is a few words on why this figure deserves less trust.
+    `warning` is a few words on why this figure deserves less trust. One that `is_alert` is coloured.
     """
 
     label: str
     value: str
     detail: str = ""
     warning: str = ""
+    is_alert: bool = False
 
     def __str__(self) -> str:
         if remarks := self.remarks:

@@ -12,7 +12,12 @@ from curvecast.core.text.i18n import chance, clauses, day, join, sentences, span
 from curvecast.core.text.messages import msgid
 from curvecast.evaluation.alerts import FALSE_ALERTS
 from curvecast.evaluation.trends import TrendName
-from curvecast.report.alerts import NO_EARLIER_YEAR, expected_text, period_word, unchecked_reason
+from curvecast.report.alerts import (
+    NO_EARLIER_YEAR,
+    alerts_sentence,
+    period_word,
+    unchecked_reason,
+)
 from curvecast.report.bulletin.findings import BulletinFindings, GridCell
 from curvecast.report.forecast.amounts import change
 from curvecast.report.names import measure_name, place_name
@@ -105,22 +110,7 @@ def headline(found: BulletinFindings) -> str:
     seen = figure_of(first, first.now.latest)
     if found.unit or not first.now.counts.is_level:
         seen = str(with_unit(seen, found.unit) if found.unit else cases(seen))
-    values = {
-        "name": cell_name(first, found),
-        "seen": tr("an estimated {count}", count=seen) if first.now.is_estimate else seen,
-        "expected": expected_text(first.now),
-    }
-    if not found.alerts:
-        return tr(
-            "No single region raises an alert, but the total for {name} does, at {seen} against about "
-            "{expected} expected.",
-            **values,
-        )
-    if len(alerts) == 1:
-        return tr("One alert: {name}, at {seen} against about {expected} expected.", **values)
-    return tr(
-        "{n} alerts, led by {name}, at {seen} against about {expected} expected.", n=len(alerts), **values
-    )
+    return alerts_sentence(len(found.alerts), cell_name(first, found), seen, first.now)
 
 
 def reliability(found: BulletinFindings) -> str:

@@ -47,7 +47,7 @@ def region_cautions(found: RegionFindings) -> list[Note]:
 
 def forecast_warning(found: RegionFindings) -> str:
     """Return a few words on the main reason to distrust a region's next figure, or "" if there is none."""
-    if found.now.is_alert and not found.may_be_complete:
+    if found.is_in_outbreak:
         return tr("Often too low if an outbreak goes on")
     notes = [*found.forecast.notes, *region_cautions(found)]
     return warning_beside(

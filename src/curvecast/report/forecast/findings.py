@@ -51,6 +51,11 @@ class RegionFindings:
         return self.forecast.allowance is not None and self.forecast.allowance.present.may_be_complete
 
     @property
+    def is_in_outbreak(self) -> bool:
+        """Whether the latest count raises an alert that does not rest on a doubtful nowcast."""
+        return self.now.is_alert and not self.may_be_complete
+
+    @property
     def starts_elsewhere(self) -> bool:
         """Whether the direction is judged from another count than the latest, as it is after a repair."""
         start, latest = self.headline.recent, self.now.latest

@@ -11,6 +11,7 @@ from curvecast.evaluation.trends import TREND_PERIODS
 from curvecast.report.alerts import (
     NO_EARLIER_YEAR,
     alert_name,
+    alerts_sentence,
     expected_text,
     period_word,
     trend_name,
@@ -43,6 +44,8 @@ def _latest_words(found: RegionFindings) -> str:
     if math.isnan(now.latest):
         return tr("The latest {period} has no full count.", period=period)
     seen = quantity(found, now.latest, exact=True)
+    if found.forecast.history.step == "day" and now.counts.is_rate:
+        seen = tr("a mean of {value}", value=seen)
     if now.is_estimate:
         so_far = amount(now.counts, now.reported, exact=True)
         seen = tr("about {count} once all is reported ({reported} so far)", count=seen, reported=so_far)
@@ -54,9 +57,11 @@ def _latest_words(found: RegionFindings) -> str:
             expected=expected_text(now),
             trend=tr(_TRENDS[now.trend.name]),
         )
-    trend = (
-        tr("it is back to normal after an alert") if now.is_back_to_normal else tr(_TRENDS[now.trend.name])
-    )
+    trend = tr(_TRENDS[now.trend.name])
+    if now.is_back_to_normal:
+        trend = tr("it is back to normal after an alert")
+    elif now.lacks_trend:
+        trend = tr("a trend needs {n} full {period}s of counts", n=TREND_PERIODS, period=period)
     return tr("The latest {period} stands at {seen}, and {trend}.", period=period, seen=seen, trend=trend)
 
 
@@ -73,6 +78,7 @@ def now_fact(found: RegionFindings) -> Fact:
         quantity(found, now.reported if is_in_doubt else now.latest, exact=True),
         tr("reported so far") if is_in_doubt else f"{trend}\n{alert}",
         warning,
+        is_alert=found.is_in_outbreak,
     )
 
 
@@ -116,16 +122,7 @@ def alerts_words(ranked: Sequence[RegionFindings]) -> str:
         return ""
     first = alerts[0]
     seen = quantity(first, first.now.latest, exact=True)
-    values = {
-        "name": region_name(first),
-        "seen": tr("an estimated {count}", count=seen) if first.now.is_estimate else seen,
-        "expected": expected_text(first.now),
-    }
-    if len(alerts) == 1:
-        return tr("One alert: {name}, at {seen} against about {expected} expected.", **values)
-    return tr(
-        "{n} alerts, led by {name}, at {seen} against about {expected} expected.", n=len(alerts), **values
-    )
+    return alerts_sentence(len(alerts), region_name(first), seen, first.now)
 
 
 def alerts_fact(ranked: Sequence[RegionFindings]) -> list[Fact]:
@@ -133,7 +130,11 @@ def alerts_fact(ranked: Sequence[RegionFindings]) -> list[Fact]:
     names = [region_name(each) for each in ranked if each.now.is_alert]
     value = tr("{n} of {total} regions", n=len(names), total=checked)
     warning = tr("{n} more could not be checked", n=len(ranked) - checked) if checked < len(ranked) else ""
-    return [Fact(tr("Alerts"), value, some_of(names, _MOST_NAMED), warning)] if checked else []
+    return (
+        [Fact(tr("Alerts"), value, some_of(names, _MOST_NAMED), warning, is_alert=bool(names))]
+        if checked
+        else []
+    )
 
 
 def trends_words(ranked: Sequence[RegionFindings]) -> str:

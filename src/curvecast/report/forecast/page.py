@@ -107,21 +107,22 @@ def _board(findings: Findings) -> Page:
         *_earlier_origins(findings),
     ]
     facts, details, sections = alerts_fact(ranked), [], []
-    lead: list[Block] = [board_table(regions)]
     if total:
         facts += [
             replace(each, label=tr("Total · {label}", label=each.label)) for each in words.facts(total)[:3]
         ]
-        rest = [line for line in words.answer(total) if line not in words.next_words(total)]
-        details = [labelled(tr("Total"), line) for line in (*rest, *words.details(total)) if line]
+        said = filter(None, [*words.answer(total), *words.details(total)])
+        details = [labelled(tr("Total"), line) for line in said if line not in words.next_words(total)]
         sections = _earlier_counts(total, "overall-seasons")
-    if total and not alerts:
-        lead = [_named_chart(total, "overall"), *lead, _periods(total)]
-    else:
-        lead.insert(0, _named_chart(ranked[0], "most-unusual"))
-        lead += [_named_chart(total, "overall"), _periods(total)] if total else []
+    first = (
+        _named_chart(total, "overall") if total and not alerts else _named_chart(ranked[0], "most-unusual")
+    )
+    lead: list[Block] = [first, board_table(regions)]
     if findings.map:
         lead.append(board_map(regions, findings.map))
+    if total:
+        chart = [fan_chart(total, "overall")] if alerts else []
+        lead.append(Section(region_name(total), [*chart, _periods(total)]))
     details += [alerts_meaning(ranked), _about_rt(regions), *held_words(regions)]
     details.append(overall_verdict({each.forecast.region: each.record for each in regions}, forecast.model))
     if failures:

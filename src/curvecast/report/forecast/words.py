@@ -44,8 +44,8 @@ _OUTLOOKS = {
 def answer(found: RegionFindings) -> list[str]:
     """Return what is forecast and what is observed, in single sentences with the most important first."""
     now, coming = now_words(found), next_words(found)
-    is_alert_first = found.now.is_alert and not found.may_be_complete
-    return [*([now, *coming] if is_alert_first else [*coming, now]), *_events(found)]
+    opening = [now, *coming, outbreak_caveat([found])] if found.is_in_outbreak else [*coming, now]
+    return list(filter(None, [*opening, *_events(found)]))
 
 
 def next_words(found: RegionFindings) -> list[str]:
@@ -73,7 +73,6 @@ def details(found: RegionFindings) -> list[str]:
         _total(found),
         estimate_words(found),
         limit_words(found),
-        outbreak_caveat([found]),
         *previous_words(found),
     ]
 
@@ -86,6 +85,7 @@ def facts(found: RegionFindings) -> list[Fact]:
     coming = _figure(found, label, first.value, forecast_warning(found))
     cards = [now_fact(found), replace(coming, detail=f"{_odds(found)}\n{coming.detail}".strip())]
     far = warning_beside([*horizon_note([found.forecast]), *notes], "long-horizon", "short-history")
+    far = coming.warning if found.is_in_outbreak else far
     end = tr("by {date}", date=when(found, last.last))
     cards += [Fact(threshold_name(found, each), chance(each.chance), end, far) for each in found.thresholds]
     if found.forecast.takeover:
@@ -95,7 +95,7 @@ def facts(found: RegionFindings) -> list[Fact]:
         label = whole if headline.total else period_name(found, last)
         cards.append(_figure(found, label, headline.total or last.value, far))
     peak = _shown_peak(found)
-    return [*cards, _peak_fact(found, peak)] if peak else cards
+    return [*cards, _peak_fact(found, peak)] if peak and not found.is_in_outbreak else cards
 
 
 def outbreak_caveat(regions: Iterable[RegionFindings]) -> str:
@@ -132,12 +132,12 @@ def _outlook(found: RegionFindings) -> str:
 
 
 def _odds(found: RegionFindings) -> str:
-    """Return the forecast's direction, with its chance if there is one."""
+    """Return the forecast's direction, with its chance unless an alert makes that unreliable."""
     headline = found.headline
     if found.starts_elsewhere or (found.both and found.both.undecided):
         return ""
     name = outlook_name(headline.direction)
-    if headline.direction == "unclear":
+    if headline.direction == "unclear" or found.is_in_outbreak:
         return name
     odds = headline.chance_higher if headline.direction == "rising" else headline.chance_lower
     return tr("{outlook}, chance {chance}", outlook=name, chance=chance(odds))

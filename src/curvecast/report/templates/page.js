@@ -18,7 +18,7 @@ function drawVisible() {
 function fitFirstScreen(chart, spec) {
   const around = 100 + (spec.title ? 40 + 16 * spec.title.subtitle.length : 0);
   const room = Math.floor(innerHeight - chart.parentElement.getBoundingClientRect().top - scrollY) - around;
-  if (room >= 150) spec.height = Math.min(spec.height, room);
+  if (room >= 110) spec.height = Math.min(spec.height, room);
 }
 
 document.addEventListener("toggle", drawVisible, true);

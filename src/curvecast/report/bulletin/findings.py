@@ -9,8 +9,6 @@ from curvecast.evaluation.situation import Situation
 from curvecast.nowcasting.diseases import Disease
 from curvecast.report.forecast.findings import RegionFindings
 
-PEOPLE = 100_000
-
 
 @dataclass(frozen=True, eq=False)
 class GridCell:

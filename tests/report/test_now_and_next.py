@@ -96,10 +96,15 @@ def test_a_line_list_says_which_date_is_counted_and_has_one_count_for_each():
     by_diagnosis = curvecast.forecast(LINE_LIST, region="total", **QUICK)
     assert "counted by “诊断时间”; counts by date of onset differ" in str(by_diagnosis)
     assert by_diagnosis._page.facts[0].value == "273"
-    total = curvecast.forecast(LINE_LIST, region="total", date_column="发病日期", **QUICK)
-    assert "added up from its regions" in str(total)
-    part = curvecast.forecast(LINE_LIST, region="萧山区", date_column="发病日期", **QUICK)
-    assert part._page.facts[0].value == curvecast.nowcast(LINE_LIST, region="萧山区")._page.facts[1].value
+    recent = {"date_column": "发病日期", "since": "2026-11-20"}
+    assert "added up from its regions" in str(
+        curvecast.forecast(LINE_LIST, region="total", **recent, **QUICK)
+    )
+    part = curvecast.forecast(LINE_LIST, region="萧山区", **recent, **QUICK)
+    assert (
+        part._page.facts[0].value
+        == curvecast.nowcast(LINE_LIST, region="萧山区", **recent)._page.facts[1].value
+    )
     assert "pertussis" in str(curvecast.rt(LINE_LIST, region="total"))
 
 

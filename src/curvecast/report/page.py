@@ -1,7 +1,7 @@
 """The content of a report, apart from its format. All text is plain: it is escaped when rendered."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
 from curvecast.core.notes import WHAT_WAS_READ, Note
@@ -30,7 +30,7 @@ class Fact:
     value: str
     detail: str = ""
     warning: str = ""
-    is_alert: bool = False
+    is_alert: bool = field(default=False, kw_only=True)
 
     def __str__(self) -> str:
         if remarks := self.remarks:

@@ -70,12 +70,11 @@ _NAMES = {
     },
 }
 _OTHERS = (
-    r"afp ajs anthrax awd botulism campylobact\w+ chikungunya chlamydia corona\w* covid\w* cryptosporid\w+ "
-    r"diarrh\w+ diphtheri\w+ dysentery ebola fever fiebre febre \w*fieber giardia\w* hiv hmpv lassa "
-    r"legionel\w+ leishmani\w+ leprosy leptospir\w+ listeri\w+ lyme mening\w+ \w+virus plague pneumo\w+ "
-    r"falciparum vivax omicron "
-    r"polio\w* salmonell\w+ sars\w* shigell\w+ tetanus typhoid typhus zika \w{4,}(?:osis|iasis|itis)",
-    "感冒 肺炎 肝炎 鼠疫 伤寒 傷寒 痢疾 腹泻 腹瀉 出血热 脑炎 腦炎 艾滋 病毒 ウイルス 胃腸炎 감염증 티푸스",
+    r"afp ajs awd botulism campylobact\w+ chlamydia corona\w* covid\w* cryptosporid\w+ diarrh\w+ ebola fever "
+    r"fiebre febre \w*fieber giardia\w* hiv hmpv lassa legionel\w+ leishmani\w+ listeri\w+ lyme mening\w+ "
+    r"\w+virus pneumo\w+ falciparum vivax omicron polio\w* salmonell\w+ sars\w* shigell\w+ tetanus zika "
+    r"\w{4,}(?:osis|iasis|itis)",
+    "感冒 肺炎 肝炎 傷寒 腹泻 腹瀉 出血热 脑炎 腦炎 艾滋 病毒 ウイルス 胃腸炎 감염증 티푸스",
 )
 DISEASE = Words(*map(" ".join, zip(*_NAMES.values(), _OTHERS, strict=True)))
 #: The headings of a column that says which disease a row is about.

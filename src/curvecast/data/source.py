@@ -79,7 +79,7 @@ class Source:
     @property
     def date_column(self) -> str:
         """Return the heading of the dates in use."""
-        return self._choice.contents.measures[self.target].parts[0].dates_name
+        return self._choice.contents.measures[self.target].parts[0].written.name
 
     @property
     def regions(self) -> tuple[str, ...]:

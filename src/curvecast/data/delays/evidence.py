@@ -99,7 +99,7 @@ class ReportingEvidence:
 
     def _event_dates(self) -> str:
         """Return the heading that says that counts are dated by onset, death or the like, if one does."""
-        heading = self.measure.parts[0].dates_name
+        heading = self.measure.parts[0].written.name
         by = re.search(r"\bby ((?:date of )?\w+)|按(.+?)(?:日期|时间)", words.plain(self.measure.name))
         if EVENT.within(heading):
             return heading
@@ -114,5 +114,5 @@ class ReportingEvidence:
             return dict.fromkeys(regions, asked), "option"
         if found := countries_of_places(self.counts.hierarchy):
             return found, "places"
-        spoken = country_of_language([self.measure.name, self.measure.parts[0].dates_name])
+        spoken = country_of_language([self.measure.name, self.measure.parts[0].written.name])
         return (dict.fromkeys(regions, spoken) if spoken else {}), "language"

@@ -1,21 +1,19 @@
 """One measure's cells, each with its place and date."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from curvecast.core.arrays import Floats
 from curvecast.core.notes import Note
-from curvecast.core.steps import Step
 from curvecast.core.text.messages import Text, join_few, msg
 from curvecast.data import limits
 from curvecast.data import vocabulary as words
 from curvecast.data.ambiguity import Answer
 from curvecast.data.delays.flags import Flag
-from curvecast.data.files.grid import Cells, Flags, Ints
+from curvecast.data.files.grid import Cells, Ints
 from curvecast.data.layout.fields import Field, Sheet
 from curvecast.data.layout.labels import Labels, are_twins, combined, distinct
 from curvecast.data.layout.timeline import Timeline
@@ -50,7 +48,7 @@ _UNLABELLED = Naming()
 
 
 @dataclass(frozen=True, eq=False)
-class Entries:
+class Entries(Timeline):
     """One measure's cells in one sheet, still as text. The arrays have one element a cell.
 
     tally: each cell is one person, as in a line list.
@@ -63,24 +61,13 @@ class Entries:
     place: Text
     streams: tuple[Stream, ...]
     stream: Ints
-    days: Floats
-    versions: Floats | None
-    by_report: bool
     rows: Ints
-    dates: Cells
-    dates_name: str
     values: Cells
     populations: Field | None
     aliases: dict[str, Path]
-    step: Step | None
-    opens_week: bool
-    tally: bool
     decimal: str
-    notes: tuple[Note, ...]
-    spare: Flags
-    settled: Mapping[str, str]
+    tally: bool = False
     flag: Flag | None = None
-    starts: Floats | None = None
     dimensions: tuple[str, ...] = ()
     place_headings: tuple[str, ...] = ()
     separate: bool = False
@@ -97,7 +84,9 @@ class Entries:
             versions=None if self.versions is None else self.versions[chosen],
             starts=None if self.starts is None else self.starts[chosen],
             rows=self.rows[chosen],
-            dates=Cells(self.dates.texts, self.dates.codes[chosen]),
+            written=replace(
+                self.written, cells=Cells(self.written.cells.texts, self.written.cells.codes[chosen])
+            ),
             values=self.values.take(chosen),
             populations=self.populations and self.populations.take(chosen),
         )
@@ -120,28 +109,17 @@ def entries_of(
         for at in firsts
     )
     return Entries(
+        **vars(replace(timeline, notes=(*timeline.notes, *_spelling_notes(labels)))),
         place=sheet.place,
         streams=streams,
         stream=stream,
-        days=timeline.days,
-        versions=timeline.versions,
-        by_report=timeline.by_report,
         rows=sheet.rows,
-        dates=timeline.written.cells,
-        dates_name=timeline.written.name,
         values=timeline.written.cells,
         populations=population,
         aliases=_aliases(labels, streams, stream),
-        starts=timeline.starts,
+        decimal=decimal,
         dimensions=tuple(field.name for field in labels.strata),
         place_headings=tuple(field.name for field in labels.places),
-        step=timeline.step,
-        opens_week=timeline.opens_week,
-        tally=False,
-        spare=timeline.spare,
-        settled=timeline.settled,
-        decimal=decimal,
-        notes=(*timeline.notes, *_spelling_notes(labels)),
     )
 
 

@@ -55,7 +55,7 @@ class Field:
     def name(self) -> str:
         return " ".join(self.header)
 
-    @property
+    @cached_property
     def numbers(self) -> Floats:
         """Return the number in each cell, or NaN."""
         return parse_numbers(self.cells.texts).values[self.cells.codes]

@@ -19,21 +19,18 @@ from curvecast.core.text.messages import join_few, msg, msgid
 from curvecast.data.files.grid import Flags
 from curvecast.data.layout.measures import Measure
 from curvecast.data.lazy import LazyMapping
-from curvecast.data.measures.kinds import decide_kind, kind_note
-from curvecast.data.measures.stocks import is_stock
+from curvecast.data.measures.kinds import decide_kind
 from curvecast.data.options import Backlog, Reading
 from curvecast.data.places.hierarchy import Hierarchy, arrange
 from curvecast.data.places.totals import add_up
 from curvecast.data.records.count_array import CountArray, build_count_array
 from curvecast.data.records.coverage import with_periods
 from curvecast.data.records.dated import Defect, refusal
-from curvecast.data.records.overlaps import are_windows
 from curvecast.data.records.periods import GriddedCounts
 from curvecast.data.records.spacing import step_despite_last
 from curvecast.data.repairs.cleaning import clean
 from curvecast.data.repairs.log import ACCOUNTED, PARTIAL, UNFINISHED, RepairEvent, notes_of
-from curvecast.data.shapes import yearly_restarts
-from curvecast.data.vocabulary import RATE, is_total, kind_of
+from curvecast.data.vocabulary import RATE, is_total
 
 #: A count of at least this many is not followed by a true zero.
 _MANY = 20
@@ -115,21 +112,10 @@ def interpret(
         _check_addends(measure, siblings, reading, kind)
     array = build_count_array(measure, reading)
     notes, given = [], kind
-    if kind is None and array.tally:
-        kind = "new"
-    if kind is None and are_windows(array.records):
-        kind = "rate"
-        notes.append(kind_note(kind, measure.name, uncertain=True))
-    if kind is None and is_stock(measure, array, siblings, reading):
-        kind = "active"
-        notes.append(kind_note(kind, measure.name, uncertain=False))
-    if kind is None and _is_year_to_date(measure, array, reading):
-        kind = "cumulative"
-        notes.append(kind_note(kind, measure.name, uncertain=False))
-    if kind is None:
-        seen, whole = array.matrix(reading.until), array.matrix()
-        kind, note = decide_kind(measure.name, measure.caption, siblings, seen, whole, array.step)
+    if kind is None and not array.tally:
+        kind, note = decide_kind(measure, array, siblings, reading)
         notes.append(note)
+    kind = kind or "new"
     if kind == "new":
         if any(part.spare.any() for part in measure.parts):
             array = build_count_array(measure, reading, new=True)
@@ -147,12 +133,6 @@ def interpret(
     rate = kind == "rate" or (given in (None, "cumulative") and bool(RATE.within(measure.caption)))
     hierarchy = arrange(array, kind, rate)
     return Counts(measure.name, array, hierarchy, kind, (*notes, *array.notes, *hierarchy.notes), rate)
-
-
-def _is_year_to_date(measure: Measure, array: CountArray, reading: Reading) -> bool:
-    totals = add_up(array.matrix(reading.until), carry=False)
-    restarts = yearly_restarts(totals, array.start, array.step)
-    return len(restarts) > 0 and kind_of(measure.caption) in (None, "cumulative")
 
 
 def _check_addends(

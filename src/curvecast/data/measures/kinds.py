@@ -1,7 +1,7 @@
 """Tell new counts, running totals, stocks and rates apart, from both their name and their shape."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Literal
 
 import numpy as np
@@ -13,7 +13,13 @@ from curvecast.core.steps import DAYS, Step
 from curvecast.core.text.messages import Text, msg, msgid
 from curvecast.data import vocabulary as words
 from curvecast.data.ambiguity import Ambiguity
-from curvecast.data.shapes import is_moving_sum
+from curvecast.data.layout.measures import Measure
+from curvecast.data.measures.stocks import is_stock
+from curvecast.data.options import Reading
+from curvecast.data.places.totals import add_up
+from curvecast.data.records.count_array import CountArray
+from curvecast.data.records.overlaps import are_windows
+from curvecast.data.shapes import is_moving_sum, yearly_restarts
 
 #: "short" rises too briefly or too steeply to tell a running total from a growing outbreak.
 #: "stalled" stands at exactly the same figure on most dates, as new counts hardly ever do.
@@ -53,9 +59,24 @@ _SAID: dict[Kind, str] = {
 
 
 def decide_kind(
+    measure: Measure, array: CountArray, siblings: Mapping[str, Measure], reading: Reading
+) -> tuple[Kind, Note]:
+    """Return a measure's kind and a note of it, from its name, its counts and the columns beside it."""
+    name, seen = measure.name, array.matrix(reading.until)
+    if are_windows(array.records):
+        return "rate", _note("rate", name, uncertain=True)
+    if is_stock(measure, array, siblings, reading):
+        return "active", _note("active", name, uncertain=False)
+    restarts = yearly_restarts(add_up(seen, carry=False), array.start, array.step)
+    if len(restarts) and words.kind_of(measure.caption) in (None, "cumulative"):
+        return "cumulative", _note("cumulative", name, uncertain=False)
+    return _by_name_and_shape(name, measure.caption, siblings, seen, array.matrix(), array.step)
+
+
+def _by_name_and_shape(
     name: str, caption: str, siblings: Iterable[str], seen: Floats, whole: Floats, step: Step
 ) -> tuple[Kind, Note]:
-    """Return a measure's kind and a note of it, from its name and the counts `seen[stream, slot]`.
+    """Return the kind that fits the name and the counts `seen[stream, slot]`.
 
     The `whole` file is used only to refuse a reading that it shows to be wrong.
     """
@@ -64,19 +85,19 @@ def decide_kind(
     if not is_running_total and (is_rate(caption, seen) or _overlaps(caption, seen, step)):
         named = bool(words.RATE.within(caption))
         if named or shape != "rising":
-            return "rate", kind_note("rate", name, uncertain=not named and not _OFTEN_RATE.within(caption))
+            return "rate", _note("rate", name, uncertain=not named and not _OFTEN_RATE.within(caption))
     if stated == "cumulative" and shape == "wavy":
         problem = msg("“{name}” is named as a running total, but keeps falling.", name=name)
         raise _which_kind(problem, "new", "active", "cumulative")
     if stated:
         uncertain = stated == "new" and shape == "rising" and _moves(seen) > 30
-        return stated, kind_note(stated, name, uncertain)
+        return stated, _note(stated, name, uncertain)
     leaning = _leans_cumulative(caption, siblings)
     if shape == "short" and not leaning and words.ADMITTED.within(caption):
         shape = "mostly rising"  # Admissions are published by period, and a season's can rise for months.
     kind, uncertain = _by_shape(shape, leaning, seen, step)
     if kind == "new" and _stays_in_care(caption, seen, step):
-        return "active", kind_note("active", name, uncertain=True)
+        return "active", _note("active", name, uncertain=True)
     if kind == "cumulative" and not leaning and _is_in_care(caption) and seen.shape[1] < _LONGEST_RISE:
         problem = msg("“{name}” keeps rising, as both occupied beds and a running total may.", name=name)
         raise _which_kind(problem, "active", "cumulative", "new")
@@ -96,7 +117,7 @@ def decide_kind(
             name=name,
         )
         return kind, Note("warning", "kind", text)
-    return kind, kind_note(kind, name, uncertain or (kind == "new" and _may_be_stock(caption, seen)))
+    return kind, _note(kind, name, uncertain or (kind == "new" and _may_be_stock(caption, seen)))
 
 
 def _which_kind(problem: Text, *kinds: Kind) -> Ambiguity:
@@ -157,7 +178,7 @@ def _may_be_stock(caption: str, seen: Floats) -> bool:
     return bool(unknown or patients or words.NOT_A_COUNT.within(caption)) and _is_smooth(seen)
 
 
-def kind_note(kind: Kind, name: str, uncertain: bool) -> Note:
+def _note(kind: Kind, name: str, uncertain: bool) -> Note:
     return Note("warning" if uncertain else "reading", "kind", msg(_SAID[kind], name=name))
 
 

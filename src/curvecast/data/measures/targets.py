@@ -173,7 +173,7 @@ def _other_meaning(wanted: str, contents: Contents, reading: Reading, place: str
     region = RegionIndex(stream.path[-1] for stream in entries.streams if stream.path).match(wanted)
     if region and not reading.regions:
         return choose_target(contents, replace(reading, target=None, regions=(region,)), place)
-    if entries.tally and words.plain(wanted) == words.plain(entries.dates_name):
+    if entries.tally and words.plain(wanted) == words.plain(entries.written.name):
         return TargetChoice(best.name, contents, reading)
     contradicts = len({words.role_of(wanted), words.role_of(best.name)} - {None}) > 1
     # Counts that the file does not name may be given a name, but not that of another disease.

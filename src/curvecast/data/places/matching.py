@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cache, cached_property
+from itertools import islice
 
 from curvecast.core.errors import CurvecastError, bad_input, suggest
 from curvecast.core.text.messages import join, msg, sentences
@@ -139,6 +140,12 @@ def has_place_word(text: str) -> bool:
 def sounds_like_place(name: str) -> bool:
     """Return whether `name` is a known place's, or a code, or has a word such as "district" or "north"."""
     return bool(_CODE.fullmatch(name)) or has_place_word(name) or is_state(name)
+
+
+def sound_like_places(names: Iterable[str]) -> bool:
+    """Return whether at least half of the first `names` do."""
+    some = list(islice(names, 50))
+    return 2 * sum(map(sounds_like_place, some)) >= len(some)
 
 
 def _is_city_state(name: str) -> bool:

@@ -13,11 +13,11 @@ from curvecast.data.delays.countries import country_among_its_parts
 from curvecast.data.measures.counts import Counts
 from curvecast.data.options import Reading
 from curvecast.data.places.hierarchy import Hierarchy
-from curvecast.data.places.matching import has_place_word, sounds_like_place
+from curvecast.data.places.matching import has_place_word, sound_like_places
 from curvecast.data.places.totals import add_up
 from curvecast.data.shapes import go_separate_ways, holder
 
-_SAMPLE, _MOST_DISEASES = 50, 20
+_MOST_COMPARED, _MOST_DISEASES = 50, 20
 
 
 def are_presumed(hierarchy: Hierarchy, reading: Reading) -> bool:
@@ -25,13 +25,13 @@ def are_presumed(hierarchy: Hierarchy, reading: Reading) -> bool:
 
     That is so unless the user, a total in the file, a heading or their own names show that they are.
     """
-    told = reading.region_column or reading.tables or not all(map(words.is_total, reading.regions))
+    stated = reading.region_column or any(table.columns for table in reading.tables)
+    told = stated or not all(map(words.is_total, reading.regions))
     if told or len(hierarchy.usual) < 2 or not hierarchy.regions[hierarchy.whole].summed:
         return False
     if any(has_place_word(heading) or words.IDENTIFIER.within(heading) for heading in hierarchy.headings):
         return False
-    names = hierarchy.usual[:_SAMPLE]
-    return 2 * sum(map(sounds_like_place, names)) < len(names)
+    return not sound_like_places(hierarchy.usual)
 
 
 def check_presumption(counts: Counts, reading: Reading, place: str) -> None:
@@ -57,8 +57,9 @@ def holding_region(counts: Counts, reading: Reading) -> str | None:
     hierarchy, names = counts.hierarchy, counts.hierarchy.usual
     if not hierarchy.regions[hierarchy.whole].summed or counts.is_rate:
         return None
-    if reading.region_column or len(names) > _SAMPLE or 2 * sum(map(sounds_like_place, names)) > len(names):
-        return country_among_its_parts(names)
+    country = country_among_its_parts(names)
+    if country or reading.region_column or len(names) > _MOST_COMPARED or sound_like_places(names):
+        return country
     return None if (at := holder(_by_region(counts, reading))) is None else names[at]
 
 

@@ -13,7 +13,7 @@ from curvecast.data.groups import SEX, age_band
 from curvecast.data.layout.fields import Field, Sheet
 from curvecast.data.layout.labels import have_common_word
 from curvecast.data.options import Reading
-from curvecast.data.places.matching import RegionIndex, is_known_place, sounds_like_place
+from curvecast.data.places.matching import RegionIndex, is_known_place, sound_like_places, sounds_like_place
 from curvecast.data.records.subtotals import neighbours
 from curvecast.data.shapes import only_rises
 
@@ -73,7 +73,7 @@ def regions_across(
     # Regions of one measure are all running totals, or none is; a few rows cannot show which.
     rising = np.mean([only_rises(field.numbers) for field in fields])
     alike = len(fields[0].cells) < 8 or rising in (0, 1)
-    if 2 * sum(map(sounds_like_place, names)) >= len(names):
+    if sound_like_places(names):
         return {"": columns} if alike or len(names) > 5 else {}
     # A title or corner that says what is counted leaves the columns to say where.
     heading = " ".join([sheet.title, *(f.name for f in sheet.fields if f not in values)])

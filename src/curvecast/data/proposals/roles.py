@@ -20,7 +20,7 @@ from curvecast.data.layout.header import Content
 from curvecast.data.layout.labels import Labels, combined, determines, distinct
 from curvecast.data.layout.timeline import timeline_of
 from curvecast.data.options import ColumnReading, ColumnRole, Reading, TableReading
-from curvecast.data.places.matching import sounds_like_place
+from curvecast.data.places.matching import sound_like_places
 from curvecast.data.proposals.across import look_like_places, regions_across
 from curvecast.data.proposals.dates import date_roles, dated_fields, other_tables, restates_dates
 from curvecast.data.proposals.labels import (
@@ -122,13 +122,8 @@ def propose_roles(sheet: Sheet, table: TableReading, reading: Reading, counts: b
 def _may_be_places(field: Field, values: Field, reading: Reading) -> bool:
     """Return whether a column of unknown labels may hold places, rather than diseases or measures."""
     names = field.cells.texts
-    if (
-        reading.regions
-        or field.content == Content.NUMBER
-        or 2 * sum(map(sounds_like_place, names[:50])) >= len(names[:50])
-    ):
-        return True
-    if any(map(is_everyone, names[:50])):
+    evident = field.content == Content.NUMBER or sound_like_places(names) or any(map(is_everyone, names[:50]))
+    if reading.regions or evident:
         return True
     sizes = np.bincount(field.cells.codes, np.nan_to_num(values.numbers))[names != ""]
     return look_like_places(list(filter(None, names)), np.ones(1) if words.role_of(values.name) else sizes)

@@ -106,9 +106,8 @@ def read_records(part: Entries, streams: dict[Stream, int], reading: Reading, wh
     garbled &= not part.tally and not are_minor(garbled, values, part.days, part.rows)
     bad = numbers.bad[part.values.codes] & dated
     skipped = bad & are_minor(bad, values, part.days, part.rows)
-    if bad.any() and np.isfinite(values).sum() > max(
-        _ENOUGH, 2 * bad.sum()
-    ):  # Words say that there is no count.
+    if bad.any() and np.isfinite(values).sum() > max(_ENOUGH, 2 * bad.sum()):
+        # Words say that there is no count.
         skipped |= (
             bad & np.array([not any(map(str.isdigit, t)) for t in part.values.texts])[part.values.codes]
         )
@@ -129,7 +128,7 @@ def read_records(part: Entries, streams: dict[Stream, int], reading: Reading, wh
         (bad & ~skipped, _NOT_A_NUMBER),
         (garbled, _NOT_A_DATE),
         (
-            numbers.bad[part.values.codes] & _dates_that(part, lambda t: t == part.dates_name != ""),
+            numbers.bad[part.values.codes] & _dates_that(part, lambda t: t == part.written.name != ""),
             _SECOND_TABLE,
         ),
         (np.isfinite(values) & dated & np.isnan(versions), _NO_VERSION),
@@ -164,8 +163,7 @@ def _number_notes(part: Entries, numbers: Numbers, dated: Flags) -> Iterator[Not
         )
         yield Note("warning", "decimal", text)
     if numbers.annotated and (found := np.isin(part.values.codes, numbers.annotated) & dated).any():
-        cells = join_few(_cell(part.rows[at], part.values.at(at)) for at in np.flatnonzero(found)[:9])
-        text = msg("Only the number before the brackets is read in: {cells}.", cells=cells)
+        text = msg("Only the number before the brackets is read in: {cells}.", cells=_cells(part, found))
         yield Note("warning", "annotated", text)
 
 
@@ -182,7 +180,7 @@ def _worth_listing(faulty: Flags, stream: Ints, days: Floats) -> list[int]:
 
 def _describe(message: str, part: Entries, at: int) -> tuple[Text, Text]:
     """Return the fault in full, and in brief."""
-    cells = {"date": part.dates.at(at)[:_SHOWN], "value": part.values.at(at)[:_SHOWN]}
+    cells = {"date": part.written.cells.at(at)[:_SHOWN], "value": part.values.at(at)[:_SHOWN]}
     brief = _cell(part.rows[at], cells["date" if message == _NOT_A_DATE else "value"])
     if UNSAVED in cells.values():
         where = msg("{place}, row {row}, has no value.", place=part.place, row=part.rows[at])
@@ -194,12 +192,16 @@ def _cell(row: int, text: str) -> Text:
     return msg("row {row} (“{text}”)", row=int(row), text=text[:_SHOWN])
 
 
+def _cells(part: Entries, chosen: Flags) -> Text:
+    return join_few(_cell(part.rows[at], part.values.at(at)) for at in np.flatnonzero(chosen)[:9])
+
+
 def _dates_that(part: Entries, test: Callable[[str], object]) -> Flags:
     """Return the undated cells whose text in place of a date passes the `test`."""
-    passed = np.zeros(len(part.dates.texts), dtype=bool)
-    for code in np.unique(part.dates.codes[np.isnan(part.days)]):
-        passed[code] = bool(test(part.dates.texts[code]))
-    return np.asarray(passed[part.dates.codes])
+    passed = np.zeros(len(part.written.cells.texts), dtype=bool)
+    for code in np.unique(part.written.cells.codes[np.isnan(part.days)]):
+        passed[code] = bool(test(part.written.cells.texts[code]))
+    return np.asarray(passed[part.written.cells.codes])
 
 
 def _odd_notes(part: Entries, longer: Flags, skipped: Flags, values: Floats) -> Iterator[Note]:
@@ -207,18 +209,14 @@ def _odd_notes(part: Entries, longer: Flags, skipped: Flags, values: Floats) -> 
         text = msg(
             "Rows for longer periods than the others, such as “{date}”, are left out: rows {rows}, with "
             "{cases} in all.",
-            date=part.dates.at(int(longer.argmax())),
+            date=part.written.cells.at(int(longer.argmax())),
             rows=join_few(np.unique(part.rows[longer])),
             cases=count(values[longer].sum()),
         )
         yield Note("warning", "longer_periods", text)
     if skipped.any():
-        cells = join_few(_cell(part.rows[at], part.values.at(at)) for at in np.flatnonzero(skipped)[:9])
-        yield Note(
-            "warning",
-            "not_numbers",
-            msg("These cells are not numbers, and are left out: {cells}.", cells=cells),
-        )
+        text = msg("These cells are not numbers, and are left out: {cells}.", cells=_cells(part, skipped))
+        yield Note("warning", "not_numbers", text)
 
 
 def _undated_notes(part: Entries, undated: Flags, values: Floats) -> Iterator[Note]:

@@ -44,9 +44,12 @@ def summaries(part: Entries, undated: Flags, values: Floats) -> Flags:
     """
     if not undated.any():
         return undated
-    worded = np.array([bool(TOTAL.within(text) or NOT_A_COUNT.within(text)) for text in part.dates.texts])
+    worded = np.array(
+        [bool(TOTAL.within(text) or NOT_A_COUNT.within(text)) for text in part.written.cells.texts]
+    )
     found = (
-        worded[part.dates.codes] | np.array([any(map(is_total, s.path)) for s in part.streams])[part.stream]
+        worded[part.written.cells.codes]
+        | np.array([any(map(is_total, s.path)) for s in part.streams])[part.stream]
     )
     if not part.tally:
         counted = pd.Series(np.where(np.isfinite(part.days), np.nan_to_num(values), 0))

@@ -22,12 +22,7 @@ def subtotals(sizes: Sequence[float], row: Callable[[int], Floats]) -> set[int]:
     `sizes` are the rows' sums, which pick the few worth comparing by date.
     """
     row = cache(row)
-    return (
-        _beside_their_parts(sizes, row)
-        or _anywhere(sizes, row)
-        or _inexact(sizes, row)
-        or _upper_level(sizes, row)
-    )
+    return _beside_their_parts(sizes, row) or _anywhere(sizes, row) or _upper_level(sizes, row)
 
 
 def _upper_level(sizes: Sequence[float], row: Callable[[int], Floats]) -> set[int]:
@@ -73,33 +68,19 @@ def _beside_their_parts(sizes: Sequence[float], row: Callable[[int], Floats]) ->
 
 
 def _anywhere(sizes: Sequence[float], row: Callable[[int], Floats]) -> set[int]:
-    """Return the exact subtotals in any order of rows.
-
-    With more dates than rows, only a sum is a linear combination of smaller rows.
-    """
-    order = np.array([at for at in np.argsort(sizes) if sizes[at] > 0], dtype=int)
-    if not 2 < len(order) <= _MOST_COMPARED or len(row(0)) <= len(order):
-        return set()
-    columns = np.nan_to_num(np.column_stack([row(at) for at in order]))
-    some = columns[:: max(len(columns) // (2 * len(order) + 20), 1)]
-    free = abs(np.diagonal(np.linalg.qr(some, mode="r"))) > 1e-9 * np.linalg.norm(some, axis=0)
-    sums = [at for at in np.flatnonzero(~free) if sizes[order[at]] >= _LEAST]
-    if not sums:
-        return set()
-    weights = np.linalg.lstsq(columns[:, free], columns[:, sums])[0].T
-    found = {int(order[at]): order[free][own > 0.5].tolist() for at, own in zip(sums, weights, strict=True)}
-    return {at for at, parts in found.items() if _adds_up(at, parts, sizes, row)}
-
-
-def _inexact(sizes: Sequence[float], row: Callable[[int], Floats]) -> set[int]:
-    """Return the subtotals that were rounded, or that hold a few cases which none of their parts has."""
+    """Return the subtotals in any order of rows. They may be rounded, or hold cases that no part has."""
     filled = [at for at, size in enumerate(sizes) if size > 0]
-    if not 2 < len(filled) <= _MOST_COMPARED or len(row(0)) <= _FEWEST_MOVES:
+    if not 2 < len(filled) <= _MOST_COMPARED:
         return set()
     rows = np.nan_to_num([row(at) for at in filled])
     order = np.argsort(rows.sum(axis=1))
     candidates = ((int(order[-1]), order[:-1]), *neighbours(rows), *_best_fitting(rows))
-    return {filled[at] for at, parts in candidates if _nearly_adds_up(rows[at], rows[parts])}
+    exact = {
+        filled[at]
+        for at, parts in candidates
+        if sizes[filled[at]] >= _LEAST and _adds_up(filled[at], [filled[n] for n in parts], sizes, row)
+    }
+    return exact or {filled[at] for at, parts in candidates if _nearly_adds_up(rows[at], rows[parts])}
 
 
 def neighbours(rows: Floats) -> Iterator[tuple[int, Ints]]:

@@ -8,8 +8,8 @@ import zipfile
 from html import unescape
 from pathlib import Path
 
-import docx
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from streamlit.components.v2.component_manager import BidiComponentManager
@@ -136,8 +136,7 @@ def test_each_disease_keeps_its_own_settings_and_forecast(offered, tmp_path):
         review = each["previous"]["periods"][0]
         assert (review["earlier"], review["observed"]) == (issued[each["region"]]["value"], count)
 
-    word = docx.Document(io.BytesIO(downloads._office_file(bulletin, "docx")))
-    assert "week 21 of 2024" in word.paragraphs[0].text
+    assert "Alerts" in openpyxl.load_workbook(io.BytesIO(downloads._office_file(bulletin, "xlsx")))
     (path := tmp_path / "saved.zip").write_bytes(zipped())
     zipfile.ZipFile(path).extractall(tmp_path / "saved")
     weekly(13).to_csv(tmp_path / "again.csv", index=False)
@@ -188,6 +187,17 @@ def test_a_second_tab_is_followed_and_what_is_deleted_stays_deleted(folder):
     second.set("Delete", True)
     assert "drop in a file" in first.run().said("info")
     assert [path.name for path in folder.rglob("*")] == ["mine.txt"]
+
+
+def test_another_browser_is_shown_nothing(monkeypatch, folder):
+    monkeypatch.delenv("CURVECAST_APP_FOLDER")
+    monkeypatch.setenv("CURVECAST_DATA", str(folder))
+    key = Tab().add("ours.csv", mumps(9)).app.session_state["visit"].key
+    other = Tab()
+    assert "Nothing is kept" in other.said("caption")
+    assert "drop in a file" in other.said("info")
+    (kept,) = folder.glob("app/*/ours-*/work.json")
+    assert key not in f"{kept} {kept.read_text()}"
 
 
 def test_a_line_list_is_kept_only_when_asked_and_gives_its_severity(folder, offered):

@@ -66,7 +66,7 @@ def server(tmp_path_factory):
     arguments = [sys.executable, "-c", PROGRAM, "app", "--port", str(port), "--no-browser"]
     variables = {**os.environ, "CURVECAST_DATA": str(folder / "data"), "LOKY_MAX_CPU_COUNT": "1"}
     with subprocess.Popen(arguments, cwd=folder, env=variables, stdout=subprocess.PIPE, text=True) as process:
-        process.port, process.address, process.data = port, f"http://127.0.0.1:{port}", folder / "data"
+        process.port, process.address = port, f"http://127.0.0.1:{port}"
         try:
             assert any(process.address in line for line in process.stdout)
             yield process
@@ -147,7 +147,7 @@ def download(tab, label, folder):
         ("zh-CN", "传染病周报_2026年第{}周.xlsx", "水痘", "临平区"),
     ],
 )
-def test_an_offices_workbook_through_two_weeks(server, tab, browser, tmp_path, locale, file, disease, place):
+def test_an_offices_workbook_through_two_weeks(server, tab, tmp_path, locale, file, disease, place):
     first_alert = report(tab).locator("tbody tr").first.locator("td")
     level = tab.locator("[data-testid=stMain] input[type=number]").first
     with language(locale[:2]):
@@ -184,8 +184,3 @@ def test_an_offices_workbook_through_two_weeks(server, tab, browser, tmp_path, l
     assert regions[0]["previous"]["periods"][0]["observed"] == 111
     levels = {(r["disease"], r["region"], each["value"]) for r in regions for each in r["thresholds"]}
     assert levels == {(disease, place, 77)}
-    if locale == "en-GB":
-        with browser.new_context() as other:
-            (stranger := other.new_page()).goto(server.address)
-            expect(stranger.get_by_text("drop in a file of case counts")).to_be_visible()
-            expect(stranger.get_by_text("notifiable")).to_have_count(0)

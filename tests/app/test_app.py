@@ -118,6 +118,8 @@ def test_each_disease_keeps_its_own_settings_and_forecast(offered, tmp_path):
     first = offered[-1][0].summary
     tab.go("forecast").set("Disease", "Influenza").set("Threshold", 450.0)
     tab.set("Published timings of", "measles").set("Report title", "Wards")
+    tab.set("Leading indicator", "none")
+    assert offered[-1][0]._settings["lead"] == "none"
     assert offered[-1][1] == "Influenza_1-1-b-South_2024-05-19_forecast.zip"
     assert offered[-1][0]._settings["threshold"] == [450]
 
@@ -130,7 +132,7 @@ def test_each_disease_keeps_its_own_settings_and_forecast(offered, tmp_path):
     tab.go("forecast")
     assert (offered[-1][0]._settings["disease"], offered[-1][0]._settings["title"]) == ("measles", "Wards")
     tab.set("Disease", "Mumps")
-    assert not {"disease", "title", "threshold"} & offered[-1][0]._settings.keys()
+    assert not {"disease", "title", "threshold", "lead"} & offered[-1][0]._settings.keys()
     issued = {each["region"]: each["periods"][0] for each in first["regions"] if each["disease"] == "Mumps"}
     for each, count in zip(offered[-1][0].summary["regions"], weekly(13)["Mumps"][-2:], strict=True):
         review = each["previous"]["periods"][0]

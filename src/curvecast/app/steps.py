@@ -4,6 +4,7 @@ import streamlit as st
 
 import curvecast
 from curvecast.api.commands.forecast import ForecastResult
+from curvecast.api.commands.inspect import Inspection
 from curvecast.api.options.declaration import declared
 from curvecast.api.options.fitting import FitAndReadOptions
 from curvecast.app.downloads import file_stem, offer, offer_forecast
@@ -13,6 +14,7 @@ from curvecast.app.widgets import literally
 from curvecast.app.wording import CONTROLS
 from curvecast.app.work import TIMINGS, Work
 from curvecast.core.text.i18n import join, tr, trn
+from curvecast.report.names import measure_name
 
 #: The command line may have saved these, and they have no control.
 _OTHERS = tuple(
@@ -28,7 +30,8 @@ def show_forecast(work: Work) -> None:
         lengths = weeks(1, 2, 3, 4, 6, 8, 12) if read.step in ("day", "week") else _months(3, 6, 12, 24)
         controls.pick("horizon", lengths, lengths.get("4w", tr("As usual")), width=140)
         watch_levels(work, read)
-        controls.text("title", width=220)
+        _choose_lead(work, read)
+        controls.text("title", width=170)
         controls.text("unit", tr("Such as patients"), width=150)
     if others := work.given(*_OTHERS):
         listed = join(f"{name} = {value}" for name, value in others.items())
@@ -47,6 +50,13 @@ def show_forecast(work: Work) -> None:
     st.iframe(result.html())
 
 
+def _choose_lead(work: Work, read: Inspection) -> None:
+    """Draw the choice of a leading indicator among the file's other columns, if it has any."""
+    others = {name: measure_name(name) for name in read.targets if name != read.target}
+    if others or work.given("lead"):
+        work.own.pick("lead", {"none": tr("Do not use one"), **others}, width=170)
+
+
 def forecast_of(work: Work) -> ForecastResult:
     """Return the forecast. Its slow part is remembered by itself, so a new title does not run it again."""
     read = work.run(curvecast.inspect)
@@ -54,7 +64,7 @@ def forecast_of(work: Work) -> ForecastResult:
     origin, places = series["date"].max().date(), series["region"].unique().tolist()
     earlier = work.issued.before(origin, work.names_of(read.target), read.kind, places, "forecast")
     previous = work.compared([earlier])
-    result = work.run(curvecast.forecast, "horizon", "map", *TIMINGS, *_OTHERS, **previous)
+    result = work.run(curvecast.forecast, "horizon", "lead", "map", *TIMINGS, *_OTHERS, **previous)
     return retouched(result, **work.given("title", "unit"), **forecast_threshold(work, read))
 
 

@@ -50,6 +50,7 @@ class ForecastingOptions(FitAndReadOptions, total=False):
             "A leading indicator, such as emergency visits: a column, another file, or none. The default is "
             "to try the file's other columns. Each is used only as far as it has helped.",
             python="It can also be a table.",
+            label=msgid("Leading indicator"),
         ),
     ]
     step: Annotated[

@@ -23,7 +23,9 @@ def templates():
 
 
 def test_no_message_spells_out_a_flag():
-    assert [line for line in templates() if re.search(r"(?<![{-])--[a-z]", line)] == []
+    """A whole command to type is the same wherever it is shown."""
+    lines = [re.sub("`curvecast [^`]+`", "", line) for line in templates()]
+    assert [line for line in lines if re.search(r"(?<![{-])--[a-z]", line)] == []
 
 
 def test_every_option_that_a_message_refers_to_exists():

@@ -1,6 +1,7 @@
 """Run the docs as a reader would: each page's `sh` and `python` blocks, in order, in an empty folder.
 
 A block with `title="name"` is first saved under that name. `console` blocks are not run.
+Nor is a translation, which must have the same commands as its English page.
 """
 
 import re
@@ -15,6 +16,9 @@ ROOT = Path(__file__).parent.parent
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+#: These Chinese pages have examples of their own, so they are run too.
+ADAPTED = {"README.zh.md", "tutorial.zh.md"}
+TRANSLATIONS = [page for page in PAGES if page.name.endswith(".zh.md") and page.name not in ADAPTED]
 
 
 def run_line(command, line):
@@ -27,7 +31,9 @@ def run_line(command, line):
         Path(arguments[-1]).write_text(out, encoding="utf-8")
 
 
-@every_page
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if page not in TRANSLATIONS], ids=lambda page: page.name
+)
 def test_commands_and_snippets_run(page, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
@@ -40,6 +46,21 @@ def test_commands_and_snippets_run(page, command, tmp_path, monkeypatch):
             for line in text.replace("\\\n", " ").splitlines():
                 if line.strip() and not line.startswith("#"):
                     run_line(command, line)
+
+
+def typed(page):
+    """Return what a page's reader types or saves, without comments, printed output or `--lang`."""
+    blocks = []
+    for kind, title, text in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if kind != "text":
+            prompted = re.findall(r"^\$ .*", text, re.MULTILINE)
+            blocks.append((kind, title, re.sub(r" +# .*| --lang \w+", "", "\n".join(prompted) or text)))
+    return blocks
+
+
+@pytest.mark.parametrize("page", TRANSLATIONS, ids=lambda page: page.name)
+def test_a_translation_has_the_commands_of_its_english_page(page):
+    assert typed(page) == typed(page.with_name(page.name.replace(".zh.md", ".md")))
 
 
 @every_page

@@ -319,7 +319,8 @@ def _months_across(table: HeadedTable, positions: Sequence[int]) -> _Dated:
     cuts = {at: re.split(r"[_ ](?=\D)", " ".join(table.headers[at]), maxsplit=1) for at in positions}
     # Initials repeat, as J does for June and July.
     runs = [list(run) for _, run in groupby(cuts, lambda at: cuts[at][0] if cuts[at][1:] else at)]
-    has_years = len(runs) > 3 and any(f.holds_years for f in _sheet_of(table, range(2)).fields)
+    labels = _sheet_of(table, range(2)).fields if len(runs) > 3 else ()
+    has_years = any(f.holds_years and len(f.cells.texts) > 1 for f in labels)
     months = run_of_months([cuts[run[0]][0] for run in runs], widely=len(runs) > 11 or not has_years)
     return {at: (f"{n}月", "".join(cuts[at][1:])) for run, n in months.items() for at in runs[run]}
 

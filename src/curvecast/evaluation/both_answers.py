@@ -51,11 +51,16 @@ def adjusted_headline(forecast: Forecast, complete: Series | None) -> tuple[Head
 
     The counts are those that will be reported, but the direction and the peak are judged without holidays.
     """
-    found, allowance = headline(forecast, complete), forecast.allowance
+    allowance = forecast.allowance
+    found = headline(forecast, complete, with_peak=allowance is None)
     if allowance is None:
         return found, None
     completed = _completed(allowance, found.recent)
-    reported = DirectionAnswer.of(headline(allowance.as_reported)) if allowance.as_reported else None
+    reported = (
+        DirectionAnswer.of(headline(allowance.as_reported, with_peak=False))
+        if allowance.as_reported
+        else None
+    )
     basis = allowance.present.basis
     if basis and reported and allowance.present.may_be_complete and reported.direction != completed.direction:
         chance = allowance.present.chance_incomplete
@@ -96,7 +101,7 @@ def _with_reported_highs(allowance: Adjustment) -> Forecast:
 
 
 def _completed(allowance: Adjustment, recent: float) -> Headline:
-    course = headline(allowance.relative)
+    course = headline(allowance.relative, with_peak=False)
     return replace(
         headline(_with_reported_highs(allowance)),
         direction=course.direction,

@@ -84,18 +84,18 @@ class Headline:
     peak: Peak | None
 
 
-def headline(forecast: Forecast, complete: Series | None = None) -> Headline:
+def headline(forecast: Forecast, complete: Series | None = None, *, with_peak: bool = True) -> Headline:
     """Summarise `forecast`. `complete` may run past the origin, and only fills `ForecastPeriod.observed`."""
     past = past_at_step(forecast)
     seen = later_values(forecast, complete)
     width = 7 if forecast.step == "day" else 1
-    horizon = forecast.horizon
+    horizon, dates = forecast.horizon, forecast.dates
     blocks = [slice(first, min(first + width, horizon)) for first in range(0, horizon, width)]
 
     periods = tuple(
         ForecastPeriod(
-            date.fromordinal(forecast.dates[block.start].toordinal() - 6 * (forecast.step == "week")),
-            forecast.dates[block.stop - 1],
+            date.fromordinal(dates[block.start].toordinal() - 6 * (forecast.step == "week")),
+            dates[block.stop - 1],
             Spread.of(past.over_period(forecast.paths[:, block]), past),
             float(past.over_period(seen[block])),
         )
@@ -113,7 +113,7 @@ def headline(forecast: Forecast, complete: Series | None = None) -> Headline:
         recent,
         periods,
         None if past.is_level else Spread.of(forecast.paths.sum(axis=1), past),
-        _peak(past, forecast.paths, 1 if past.is_stock else width),
+        _peak(past, forecast.paths, 1 if past.is_stock else width) if with_peak else None,
     )
 
 

@@ -251,3 +251,10 @@ def test_a_weekly_rhythm_counts_in_the_aic():
     for stochastic in (False, True):
         result = curvecast.fit(table(cases), **EXACTLY | {"model": arrivals, "stochastic": stochastic})
         assert result._fit.score.parameters == 1 + 6
+
+
+def test_a_burst_is_named_with_a_common_source():
+    cases = [1, 1, 1, 0, 0, 1, 1, 1, 0, 0, 1, 2, 0, 1, 0, 23, 10, 5]
+    result = curvecast.fit(table(cases), model="seir", disease="norovirus", population=492, stochastic=True)
+    (said,) = (str(note.text) for note in result.notes if note.code == "burst")
+    assert "is 23 on" in said and "common source" in said

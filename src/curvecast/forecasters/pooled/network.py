@@ -52,9 +52,21 @@ class Network:
 
     def layers(self, inputs: Singles) -> tuple[Singles, Singles, Singles]:
         """Return the two hidden layers and the `outputs[output, ahead, case]`, for `inputs[signal, case]`."""
-        first = np.maximum(_affine(self.first, inputs), 0)
-        second = np.maximum(_affine(self.second, first), 0)
+        first, second = self.hidden(inputs)
         return first, second, _affine(self.last, second).reshape(-1, len(AHEAD), inputs.shape[1])
+
+    def hidden(self, inputs: Singles) -> tuple[Singles, Singles]:
+        """Return the two hidden layers for `inputs[signal, case]`."""
+        first = np.maximum(_affine(self.first, inputs), 0)
+        return first, np.maximum(_affine(self.second, first), 0)
+
+
+def _mean_last_layer(networks: tuple[Network, ...], aheads: int) -> Singles:
+    """Return the matrix from all the networks' second layers to their mean outputs at the first `aheads`."""
+    lasts = [each.last for each in networks]
+    joined = np.column_stack([*(last[:, :-1] for last in lasts), sum(last[:, -1] for last in lasts)])
+    by_ahead = joined.reshape(-1, len(AHEAD), joined.shape[1])[:, :aheads] / len(networks)
+    return np.asarray(by_ahead.reshape(-1, joined.shape[1]), np.float32)
 
 
 def _affine(matrix: Singles, inputs: Singles) -> Singles:
@@ -93,12 +105,14 @@ def expectation(signals: Signals, periods: int, with_season: bool) -> LogForecas
         inputs[seasonal], terms = 0, np.zeros((len(TERMS), periods, inputs.shape[1]), np.float32)
     # This matrix interpolates the outputs from `AHEAD` to every period ahead.
     between = np.array([np.interp(ahead, AHEAD, one) for one in np.eye(len(AHEAD))], np.float32).T
-    rules = [names.index(name) for name in RULES]
+    between = between[:, between.any(axis=0)]
+    last, rules = _mean_last_layer(networks, between.shape[1]), [names.index(name) for name in RULES]
     parts = np.empty((SHAPE, inputs.shape[1], periods), np.float32)
     for first in range(0, inputs.shape[1], _CASES_AT_ONCE):
         cases = slice(first, first + _CASES_AT_ONCE)
         batch = inputs[:, cases]
-        outputs = between @ np.mean([each.layers(batch)[2] for each in networks], axis=0)
+        hidden = np.vstack([each.hidden(batch)[1] for each in networks])
+        outputs = between @ _affine(last, hidden).reshape(-1, between.shape[1], batch.shape[1])
         parts[:, cases] = distribution(outputs, terms[..., cases], batch[rules]).swapaxes(1, 2)
     parts[1:3] *= np.maximum(ahead / AHEAD[-1], 1) ** _WIDENING
     change, *sides = parts.reshape(SHAPE, *signals.logs.shape, periods)

@@ -20,6 +20,8 @@ CHAINS = 8
 _STEPS_A_ROUND, _MOST_ROUNDS, _SOUGHT_R_HAT = 100, 60, 1.02
 #: The budget, in moves of single particles and never in seconds: about half a minute of one core.
 _MOST_WORK = 6_000_000_000
+#: The budget where the counts hold a burst, which the model cannot explain however long the chains run.
+_WORK_WITH_BURST = 200_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +52,10 @@ def sample(warm: WarmUp) -> ParticleChains:
     walkers = estimator(rng.choice(warm.points, CHAINS, replace=False))
     history: list[Walkers] = []
     accepted: list[float] = []
-    seen, jumps, limit = warm.points, 0.5, estimator.posterior.work + _MOST_WORK
-    meter = ProgressMeter(msg("Sampling"))
+    seen, jumps = warm.points, 0.5
+    limit = estimator.posterior.work + (_WORK_WITH_BURST if warm.burst else _MOST_WORK)
+    briefly = msg("The model does not fit: look for a common source. Sampling briefly")
+    meter = ProgressMeter(briefly if warm.burst else msg("Sampling"))
     for done in range(1, _MOST_ROUNDS + 1):
         steps, taken, jumped = _round(estimator, Proposal.fitted(seen, rng), walkers, jumps)
         history, walkers, accepted = history + steps, steps[-1], [*accepted, taken]

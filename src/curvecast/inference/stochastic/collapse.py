@@ -21,6 +21,9 @@ _STICKY_VARIANCE, HOPELESS_VARIANCE = 4.0, 16.0
 _LOWEST = -1000
 #: Cases after a gap are another outbreak's if infection lasts through it with less than this probability.
 _LEAST_SURVIVAL = 1e-3
+#: A count is a burst if it is over this multiple of one more than was expected, and its log probability,
+#: given the earlier counts, is under this.
+_BURST_MULTIPLE, _BURST_LOG_PROBABILITY = 5, -8
 
 
 def collapse_error(estimator: LikelihoodEstimator, trial: FilterResult) -> CurvecastError:
@@ -61,6 +64,29 @@ def refuse_second_outbreak(estimator: LikelihoodEstimator, points: Floats) -> No
             first=_date(posterior, first),
             last=_date(posterior, end - 1),
         )
+
+
+def find_burst(estimator: LikelihoodEstimator, points: Floats) -> Note | None:
+    """Return a warning of the first count that is far above what the model gives at fitted `points`."""
+    posterior = estimator.posterior
+    trial = replace(estimator, rng=np.random.default_rng(0)).filtered(points)
+    for period, counts in enumerate(posterior.filter.counts.values):
+        reached = np.isfinite(trial.by_period[:, :period]).all(axis=1)
+        if not reached.any() or np.median(trial.by_period[reached, period]) > _BURST_LOG_PROBABILITY:
+            continue
+        expected = np.median(trial.expected[reached, period], axis=0)
+        for series in np.flatnonzero(counts > _BURST_MULTIPLE * (expected + 1)):
+            said = msg(
+                "“{target}” is {count} on {date}, where the model expects about {expected}. Spread among "
+                "people who mix evenly cannot explain that. Look for a common source, such as a meal or an "
+                "event, or for reports that were held back. The estimates are rough, and may mislead.",
+                target=posterior.comparisons[series].series.target,
+                count=number(counts[series]),
+                date=_date(posterior, period),
+                expected=number(expected[series], 2),
+            )
+            return Note("warning", "burst", said)
+    return None
 
 
 def check_variance(estimator: LikelihoodEstimator, trial: FilterResult, variance: float) -> list[Note]:

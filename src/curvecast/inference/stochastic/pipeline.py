@@ -64,7 +64,7 @@ def fit_particle_mcmc(
         fitted = introduction.with_earlier_zeros(fitted, targets) if leads else fitted
         candidates.append((Posterior(guess.problem, fitted, timing, leads, cores), guess.mode))
     warm = _best_candidate(candidates, rng)
-    strained = check_variance(warm.estimator, warm.trial, warm.variance)
+    strained = [warm.burst] if warm.burst else check_variance(warm.estimator, warm.trial, warm.variance)
     chains = sample(warm)
     median = Imputation(warm.estimator, chains.kept)
     parts = imputed(median, nowcasts) if nowcasts else [median]
@@ -72,7 +72,7 @@ def fit_particle_mcmc(
     fit = results.with_estimates(
         _assemble(warm.estimator, pooled, parts), warm.estimator, pooled, warm.variance
     )
-    if rests_on_assumptions(fit, settings):
+    if warm.burst or rests_on_assumptions(fit, settings):
         fit = replace(fit, derived=tuple(replace(each, determined=False) for each in fit.derived))
     notes = (*strained, *fit.notes, *setup.notes, *timing.notes)
     return replace(

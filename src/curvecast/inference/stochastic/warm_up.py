@@ -11,12 +11,18 @@ from scipy.linalg import block_diag
 from scipy.optimize import brentq
 
 from curvecast.core.arrays import Floats
+from curvecast.core.notes import Note
 from curvecast.core.text.messages import msg
 from curvecast.engine.kernels.lane_draws import BLOCK
 from curvecast.engine.particle_filter import FilterResult
 from curvecast.inference.compartmental.methods.multistart import CLEARLY_BETTER
 from curvecast.inference.compartmental.methods.posterior import Mode
-from curvecast.inference.stochastic.collapse import HOPELESS_VARIANCE, collapse_error, refuse_second_outbreak
+from curvecast.inference.stochastic.collapse import (
+    HOPELESS_VARIANCE,
+    collapse_error,
+    find_burst,
+    refuse_second_outbreak,
+)
 from curvecast.inference.stochastic.effort import ProgressMeter
 from curvecast.inference.stochastic.posterior import Posterior
 from curvecast.inference.stochastic.proposals import Proposal
@@ -25,6 +31,7 @@ from curvecast.inference.stochastic.walkers import LikelihoodEstimator, Walkers
 #: The variance of the log likelihood at which particle MCMC does most for its work is about this.
 SOUGHT_VARIANCE = 1.0
 _MOST_PARTICLES, _MOST_MOVES_A_PASS = 4096, 2_000_000
+_PARTICLES_WITH_BURST = 256
 #: Tempering is cut short after so many moves of single particles.
 _MOST_WORK = 3_000_000_000
 _POINTS, _POINTS_AN_UNKNOWN, _FEWEST_ALIVE, _MOST_STAGES = 128, 16, 8, 40
@@ -37,13 +44,15 @@ _TESTED_POINTS, _REPEATS = 8, 8
 class WarmUp:
     """The result of a warm-up: points from near the posterior, and the estimator tuned to them.
 
-    In the `trial`, `estimator` filtered a few of the points repeatedly.
+    In the `trial`, `estimator` filtered a few of the points repeatedly. `burst` warns of a count that the
+    model cannot explain.
     """
 
     estimator: LikelihoodEstimator
     points: Floats
     log_evidence: float
     trial: FilterResult
+    burst: Note | None = None
 
     @property
     def variance(self) -> float:
@@ -55,12 +64,21 @@ class WarmUp:
 
 
 def warm_up(posterior: Posterior, mode: Mode, rng: np.random.Generator) -> WarmUp:
-    """Temper to the posterior with one block of particles, and again with more if that was far too few."""
+    """Temper to the posterior with one block of particles, and again with more if that was far too few.
+
+    Where the counts hold a burst the model is wrong, so no effort goes into making its posterior precise.
+    """
     estimator, guess = LikelihoodEstimator(posterior, BLOCK, rng), _first_guess(mode, len(posterior.names))
     while True:
         estimator, walkers = _first_walkers(estimator, guess)
         walkers, evidence = _temper(estimator, guess, walkers, _MOST_WORK)
-        refuse_second_outbreak(estimator, walkers.points[:: len(walkers) // _TESTED_POINTS // _REPEATS])
+        tested = walkers.points[:: len(walkers) // _TESTED_POINTS // _REPEATS]
+        refuse_second_outbreak(estimator, tested)
+        if burst := find_burst(estimator, tested):
+            rough = replace(estimator, particles=max(estimator.particles, _PARTICLES_WITH_BURST))
+            return WarmUp(
+                rough, walkers.points, evidence, rough.filtered(_trial_points(rough, walkers.points)), burst
+            )
         tuned, trial = _tuned(estimator, walkers.points)
         settled = tuned.particles <= 4 * estimator.particles or posterior.work > _MOST_WORK
         if settled or _variance(trial) > HOPELESS_VARIANCE:
@@ -162,7 +180,7 @@ def _tuned(estimator: LikelihoodEstimator, points: Floats) -> tuple[LikelihoodEs
 
     Once the variance is small, it falls in proportion to the particles.
     """
-    tested = np.repeat(estimator.rng.choice(points, _TESTED_POINTS), _REPEATS, axis=0)
+    tested = _trial_points(estimator, points)
     while True:
         trial = estimator.filtered(tested)
         wanted = estimator.particles * min(_variance(trial) / SOUGHT_VARIANCE, 8)
@@ -170,6 +188,10 @@ def _tuned(estimator: LikelihoodEstimator, points: Floats) -> tuple[LikelihoodEs
         if particles <= estimator.particles:
             return estimator, trial
         estimator = replace(estimator, particles=particles)
+
+
+def _trial_points(estimator: LikelihoodEstimator, points: Floats) -> Floats:
+    return np.repeat(estimator.rng.choice(points, _TESTED_POINTS), _REPEATS, axis=0)
 
 
 def _most_particles(trial: FilterResult) -> int:

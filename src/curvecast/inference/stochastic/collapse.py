@@ -75,7 +75,7 @@ def find_burst(estimator: LikelihoodEstimator, points: Floats) -> Note | None:
         if not reached.any() or np.median(trial.by_period[reached, period]) > _BURST_LOG_PROBABILITY:
             continue
         expected = np.median(trial.expected[reached, period], axis=0)
-        for series in np.flatnonzero(counts > _BURST_MULTIPLE * (expected + 1)):
+        for series in np.flatnonzero(counts > _BURST_MULTIPLE * (expected + 1)).tolist():
             said = msg(
                 "“{target}” is {count} on {date}, where the model expects about {expected}. Spread among "
                 "people who mix evenly cannot explain that. Look for a common source, such as a meal or an "

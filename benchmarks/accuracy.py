@@ -4,7 +4,8 @@
 
 Scores are summed weighted interval scores, of log(1 + x) and of the counts, over a rival's: the hub's
 ensemble in the hubs' rounds, a flat line in the recent outbreaks, and a damped trend elsewhere. Under 1
-beats the rival. A forecast that failed is counted, and left out of both sums.
+beats the rival. A forecast that failed is counted, and left out of both sums. A weekly hub's round is
+forecast with weights that left its season out. The measles suite is set aside, and runs only by name.
 """
 
 import argparse
@@ -12,13 +13,13 @@ import sys
 import time
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from held_out import held_out
+from held_out import LEFT_OUT, held_out, weights_without
 from scipy.special import ndtri
 
 from curvecast.core.dataset import Dataset
@@ -38,6 +39,26 @@ class Round:
 
     data: Dataset
     tasks: dict[str, np.ndarray]
+
+
+def hub_clone():
+    """Yield the three rounds of the FluSight clone, whose history starts in November of that season."""
+    hub = DATA / "hub-clone"
+    path, key = hub / "target-data/time-series.csv", ["location", "target_end_date"]
+    truth = pd.read_csv(path, dtype={"location": str}).groupby(key).observation.last()
+    names = pd.read_csv(path, dtype={"location": str}).groupby("location").location_name.last()
+    source = open_source(path, Reading(target="wk inc flu hosp"))
+    for file in sorted((hub / "model-output/FluSight-ensemble").glob("*.csv")):
+        rows = pd.read_csv(file, dtype={"location": str})
+        rows = rows.query("target == 'wk inc flu hosp' and location != 'US' and horizon >= 0")
+        wide = rows.astype({"output_type_id": float}).pivot(
+            index=key, columns="output_type_id", values="value"
+        )
+        rival, seen = wide.to_numpy(float), truth[wide.index].to_numpy(float)
+        scores = np.column_stack([seen, wis(log_scale(rival), log_scale(seen)), wis(rival, seen)])
+        places = names[wide.index.get_level_values(0)].to_numpy()
+        origin = date.fromisoformat(rows.reference_date.iloc[0]) - timedelta(weeks=1)
+        yield Round(source.dataset(until=origin), {place: scores[places == place] for place in set(places)})
 
 
 def hub_rounds(hub, target, since=None):
@@ -136,6 +157,8 @@ SUITES = {
     "deaths": partial(hub_rounds, "euro-covid", "deaths"),
     "flu": partial(hub_rounds, "flusight", "flu_admissions"),
     "flu-short": partial(hub_rounds, "flusight", "flu_admissions", date(2023, 9, 1)),
+    "hub-clone": hub_clone,
+    "us-covid": partial(hub_rounds, "us-covid", "covid_admissions"),
     "influcast": partial(hub_rounds, "influcast", "incidence"),
     "respicast": partial(hub_rounds, "respicast-ari", "ari_incidence"),
     "outbreaks": outbreaks,
@@ -164,11 +187,13 @@ def task_scores(forecast, tasks):
     return np.column_stack([ours_log, rival_log, wis(quantiles, seen), rival, held(50), held(95)])
 
 
-def score(suite, models, thin):
+def score(suite, models, thin, weights, left_out):
     """Print a line for each model: its scores over the rival's on one suite, and its coverage."""
     rows, failed, seconds = defaultdict(list), defaultdict(int), defaultdict(float)
     for index, one in enumerate(SUITES[suite]()):
         data = thinned(one.data, index, thin)
+        weekly = data.series[0].step == "week" if data.series else False
+        network.WEIGHTS = weights_without(max(s.end for s in data.series), left_out) if weekly else weights
         request = Request(len(next(iter(one.tasks.values()))), "week")
         for name, forecaster in models.items():
             started = time.process_time()
@@ -191,18 +216,25 @@ def score(suite, models, thin):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--model", default="ensemble", help="names, separated by commas")
-    parser.add_argument("--suite", default=",".join(SUITES), help="some of: %(default)s")
+    parser.add_argument(
+        "--suite", default=",".join(name for name in SUITES if name != "measles"), help="some of: %(default)s"
+    )
     parser.add_argument("--thin", type=int, default=1, help="forecast one region in so many, for slow models")
-    parser.add_argument("--weights", type=Path, default=network.WEIGHTS, help="other trained networks")
+    parser.add_argument(
+        "--weights",
+        type=Path,
+        default=network.WEIGHTS,
+        help="other trained networks, beside their `without_` files",
+    )
     given = parser.parse_args()
     if not DATA.is_dir():
         print(f"Skipped: needs the public data in {DATA}.", file=sys.stderr)
         return
-    network.WEIGHTS = given.weights
+    left_out = LEFT_OUT if given.weights == network.WEIGHTS else given.weights.parent
     models = {name: get_forecaster(name) for name in given.model.split(",")}
     print(f"{'suite':12}{'model':18}  tasks failed     log  natural    50%    95%   CPU s")
     for suite in given.suite.split(","):
-        score(suite, models, given.thin)
+        score(suite, models, given.thin, given.weights, left_out)
 
 
 if __name__ == "__main__":

@@ -4,8 +4,13 @@ The rule: in each suite, list the diseases alphabetically, and take the first an
 That is 10 of the 30 routine files, and the measles outbreaks among the recent ones.
 """
 
+from datetime import date
 from pathlib import Path
 
+#: The first and last dates of each season in which the weekly hubs are scored. The packaged weights have
+#: learned from US counts of these seasons, so a round is scored with weights in `LEFT_OUT` that have not.
+SEASONS = {"2023-24": ("2023-09-01", "2024-07-31"), "2024-25": ("2024-08-01", "2030-12-31")}
+LEFT_OUT = Path(__file__).with_name("weights")
 #: Files of one disease under another name.
 _SAME = {"hand_foot_and_mouth_disease": "hfmd"}
 _CUTS = ("_weekly", "_monthly", "_hhs", "_state")
@@ -32,6 +37,12 @@ def held_out(data: Path) -> set[str]:
         for name, disease in suite.items()
         if disease in sorted({*suite.values()})[::3]
     }
+
+
+def weights_without(origin: date, folder: Path = LEFT_OUT) -> Path:
+    """Return the file of weekly networks that have not learned from the season of a round."""
+    season = next(name for name, (_, last) in SEASONS.items() if origin.isoformat() <= last)
+    return folder / f"without_{season}.npz"
 
 
 def trained_on(data: Path) -> set[str]:

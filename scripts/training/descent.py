@@ -12,6 +12,9 @@ FIRST, SECOND = 128, 64
 LEVELS = np.float32([0.975, 0.88, 0.68])[:, None, None]
 LEVEL_WEIGHTS, MEDIAN_WEIGHT = np.float32([3.5, 3.5, 4])[:, None, None] / 23, 3 / 23
 SCORES = ndtri(LEVELS).astype(np.float32)
+#: The weight of the loss in counts beside that in log counts. Counts are measured in multiples of the
+#: series' recent mean, so that errors at the top of a wave count most, and large places no more than small.
+IN_COUNTS = 0.7
 
 
 def untrained(rng, signals):
@@ -27,18 +30,21 @@ def untrained(rng, signals):
 
 
 def output_gradient(outputs, terms, rules, now, later, by_ahead):
-    """Return the gradient, with respect to the outputs, of the quantile (pinball) loss of log counts.
+    """Return the gradient, with respect to the outputs, of the quantile (pinball) loss.
 
+    The loss is that of log counts plus that of counts. Both are least at the true quantiles.
     Examples with wide forecasts count less, so that series which are hard anyway do not dominate.
     """
     change, *sides = distribution(outputs, terms, rules)
     centre, scale = now + change, np.sqrt(sides[0] * sides[1])
     weight = np.float32(by_ahead)[:, None] * np.isfinite(later) / len(now)
-    weight /= (0.04 + scale[:4].mean(axis=0)) ** np.float32(0.6)
+    weight /= (0.04 + scale[:4].mean(axis=0)) ** np.float32(0.6) * (1 + 1.3 * IN_COUNTS)
+    usual = now - rules[RULES.index("above_long_mean")]
 
     def slopes_at(quantiles, levels):
         # A quantile below zero is reported as 0, which is right if no case came.
-        return ((quantiles > later) - levels) * ((quantiles > 0) | (later > 0)) * weight
+        in_logs = ((quantiles > later) - levels) * ((quantiles > 0) | (later > 0)) * weight
+        return in_logs * (1 + IN_COUNTS * np.exp((quantiles - usual).clip(-5, 2.5)))
 
     found = np.empty_like(outputs)
     shift = MEDIAN_WEIGHT * slopes_at(centre, np.float32(0.5))
@@ -83,7 +89,7 @@ class Soap:
         if self.taken % 4 == 0:
             for covariance, side in zip(self.covariances, (slope, slope.T), strict=True):
                 covariance += 0.02 * (side @ side.T - covariance)
-        if self.taken % (20 if self.taken < 400 else 200) == 0:
+        if self.taken in (10, 30, 80) or self.taken % 200 == 0:
             self.axes = [np.linalg.eigh(covariance)[1] for covariance in self.covariances]
         self.taken += 1
         left, right = self.axes

@@ -8,6 +8,7 @@ share of those examples that keep their signals from other regions.
 from collections import defaultdict
 from datetime import date
 
+import admissions
 import covid
 import long_series
 import numpy as np
@@ -157,6 +158,12 @@ def recorded_panels(rng, folder):
         yield from long_series.cuts(rng, *table)
 
 
+def admission_panels(rng, folder, left_out):
+    """Yield panels of the US series in `folder`, without the weeks between the two dates `left_out`."""
+    for table in sources.read_us_series(folder, left_out):
+        yield from admissions.cuts(rng, *table)
+
+
 def outbreak_panels(rng):
     """Yield panels of simulated outbreaks."""
     waves = simulated.reported(rng, simulated.outbreaks(rng, 4000, WAVE_DAYS))
@@ -229,7 +236,7 @@ def routine_panels(rng):
 def signal_names(weeks=60):
     """Return the names of all the signals that a panel of this many weeks can have."""
     full = np.ones((2, 7 * weeks))
-    return tuple(read_signals(Panel(full, "day", lead=Panel(full, "day"))))
+    return tuple(read_signals(Panel(full, "day", lead=Panel(full, "day"), end=date(2020, 1, 1))))
 
 
 def seasonal_signals():

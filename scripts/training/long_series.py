@@ -9,15 +9,15 @@ from curvecast.core.units import rate_unit
 from curvecast.forecasters.panel.periods import Panel
 
 
-def window(rng, values, length):
-    """Return a random stretch of `length` periods, with only the regions that mostly reported in it."""
+def window(rng, dates, values, length):
+    """Return a random stretch of `length` periods, in the regions that mostly reported, and its last date."""
     for _ in range(100):
         start = rng.integers(max(values.shape[1] - length, 0) + 1)
         part = values[:, start : start + length]
         part = part[(np.isfinite(part).mean(axis=1) > 0.55) & (np.nansum(part, axis=1) > 0)]
         if len(part):
-            return part
-    return values
+            return part, dates[start : start + length][-1]
+    return values, dates[-1]
 
 
 def summed(rng, values):
@@ -45,7 +45,7 @@ def varied(rng, values, year):
     return values
 
 
-def cuts(rng, name, step, values):
+def cuts(rng, name, step, dates, values):
     """Yield long and short panels of one series, by week and by month, in the form that `examples` takes."""
     if name.endswith("hhs"):
         values = values * 100  # From a percentage to the size of counts.
@@ -53,23 +53,23 @@ def cuts(rng, name, step, values):
     repeats = {"tycho": 1.0, "ilinet": 1.5, "opendengue": 2.5}[name.split("_")[0]]
     for years, count, share in ((10, 6, 0.2), (3, 8, 0.15), (1.7, 12, 0.2), (0.65, 20, 0.3)):
         for _ in range(int(count * repeats)):
-            part = window(rng, values, int(years * year))
+            part, end = window(rng, dates, values, int(years * year))
             if step == "week" and name.startswith("tycho") and years > 2:
                 months = np.round(by_month(bridged(part)))
                 yield "real month", Panel(varied(rng, months, 12), "month"), 0.25, 0.5
             for _ in range(2 if name.startswith("tycho") else 0):
                 totals = summed(rng, part)
-                yield "real sum", Panel(varied(rng, totals[:6], year), step), 0.35, 0
+                yield "real sum", Panel(varied(rng, totals[:6], year), step, end=end), 0.35, 0
                 yield "real month sum", Panel(np.round(by_month(bridged(totals))), "month"), 0.5, 0
             if len(part) > 8 and rng.random() < 0.3:
                 part = rng.permutation(part)[: rng.integers(2, 12)]
             if name.startswith("ilinet") and years > 2:
                 yield "real month", Panel(np.round(by_month(part)), "month"), 0.25, 0.5
             if name == "ilinet_ili_state":
-                yield "sharpened", Panel(sharpened(rng, part), step), 1.5 * share, 0.85
+                yield "sharpened", Panel(sharpened(rng, part), step, end=end), 1.5 * share, 0.85
             yield (
                 name.split("_")[0],
-                Panel(varied(rng, part, year), step),
+                Panel(varied(rng, part, year), step, end=end),
                 share * (1 + (len(part) < 15)),
                 0.7,
             )

@@ -4,6 +4,8 @@ The weights are right only for the signals as they were computed in training. A 
 counts again, so it fails if a signal's definition, or the arithmetic around the networks, has changed since.
 """
 
+from datetime import date
+
 import numpy as np
 
 from curvecast.forecasters.panel.periods import Panel
@@ -13,7 +15,9 @@ from curvecast.forecasters.pooled.network import expectation
 #: Each step has networks of its own. These are its periods in a year, and the periods in its probe.
 STEPS = {"day": (365.25, 7 * 115), "week": (52.18, 170), "month": (12, 160)}
 #: Forecasts are made from this many last periods.
-ORIGINS = 6
+ORIGINS = 10
+#: The last date, chosen so that the origins span the New Year holidays.
+END = date(2021, 1, 27)
 #: The periods ahead that are kept: the networks' own, one between theirs, and one beyond their last.
 AHEAD = np.array([1, 4, 5, 12, 30])
 
@@ -43,7 +47,7 @@ def made_up_counts():
 def signals_of(counts, step):
     """Return the signals of one step's counts. The weekly ones are read as a stock, to try that signal."""
     target, lead = counts.astype(float)
-    return read_signals(Panel(target, step, stock=step == "week", lead=Panel(lead, step)), ORIGINS)
+    return read_signals(Panel(target, step, step == "week", Panel(lead, step), end=END), ORIGINS)
 
 
 def forecasts(signals):

@@ -13,7 +13,10 @@ from epiweeks import Week
 
 
 class Source(NamedTuple):
-    """A file that is kept at `name` in the data folder, and is at `path` in a GitHub repository."""
+    """A file that is kept at `name` in the data folder, and is at `path` in a GitHub repository.
+
+    One without a repository is a rearranged table, which docs/public-data.md describes.
+    """
 
     name: str
     publisher: str
@@ -35,6 +38,11 @@ def _ilinet(level, sha256):
     name, commit = f"ilinet_{level}.csv", "ab82656e4724f1c33b4cf8b133f49befc4dc8e63"
     path = f"data-raw/influenza-ilinet/{name}"
     return Source(f"upstream/{name}", "US CDC FluView", "reichlab/flusion", commit, path, sha256)
+
+
+def _us_table(name, sha256):
+    """Describe a table of the US CDC's weekly figures by state, as `region,date,target,value`."""
+    return Source(name, "US CDC", "", "", "", sha256)
 
 
 SOURCES = {
@@ -59,7 +67,18 @@ SOURCES = {
     ),
     "ilinet_hhs": _ilinet("hhs", "a754ea399571875ee6ed409c6f90570deb02cecc944a8bfa128a207dd069e0c9"),
     "ilinet_state": _ilinet("state", "c7420fe40aceaed125be0a8dacd2c93a37a02e0938b5dbd00b938150df79b244"),
+    "flusight": _us_table(
+        "hubs/flusight/versions.csv.gz", "e695315e13c400610df470ecdec3f459ccf5bb2fc8538e10b04a915198c1c49c"
+    ),
+    "us-covid": _us_table(
+        "hubs/us-covid/versions.csv.gz", "8684e43609c206598d42c3acf52c09ce7e3daccfd2bd590f6c0c0523329a1bc9"
+    ),
+    "visits": _us_table(
+        "signals/us_ed_visits.csv.gz", "662538fd6c228089711f4cfbdeba6ecda35be18021e4207adbbfe49879f0791b"
+    ),
 }
+#: US hospitals did not have to report admissions between these dates, and most did not.
+VOLUNTARY = "2024-05-01", "2024-11-02"
 
 #: The long series that are learned from: the step of each, and the first and last dates that are withheld,
 #: because the routine suite has forecasts of them. Tycho's diphtheria and mumps are held out altogether.
@@ -87,7 +106,8 @@ def check(folder):
         if found != source.sha256:
             fault = f"has the SHA-256 {found}, not {source.sha256}" if found else "is missing"
             address = f"https://github.com/{source.repository}/raw/{source.commit}/{source.path}"
-            faults.append(f"{file} {fault}.\n  Download it from {address}")
+            remedy = f"Download it from {address}" if source.repository else "See docs/public-data.md."
+            faults.append(f"{file} {fault}.\n  {remedy}")
     if faults:
         sys.exit("\n".join([*faults, "To train on other files, change scripts/training/sources.py."]))
 
@@ -98,13 +118,30 @@ def read_jhu(folder, measure):
 
 
 def read_long_series(folder):
-    """Yield the name, the step and the `values[region, period]` of each of `LONG_SERIES`."""
+    """Yield the name, the step, the dates and the `values[region, period]` of each of `LONG_SERIES`."""
     tables = _read_ilinet(folder) | _read_opendengue(folder) | _read_tycho(folder)
     for name, (step, first_withheld, last_withheld) in LONG_SERIES.items():
         wide = tables[name].pivot(index="date", columns="region", values="value").astype(float)
         wide = wide.asfreq("7D" if step == "week" else "MS")
         wide.loc[first_withheld:last_withheld] = float("nan")
-        yield name, step, wide.to_numpy(copy=True).T
+        yield name, step, wide.index.date, wide.to_numpy(copy=True).T
+
+
+def read_us_series(folder, left_out=None):
+    """Yield the name, the dates and the last version of the `values[state, week]` of each US series.
+
+    The weeks between the two dates `left_out` are blank.
+    """
+    files = (folder / SOURCES[name].name for name in ("flusight", "us-covid", "visits"))
+    rows = pd.concat(pd.read_csv(file, dtype={"region": str}, parse_dates=["date"]) for file in files)
+    rows = rows.sort_values("as_of", kind="stable").drop_duplicates(["region", "date", "target"], keep="last")
+    for name, own in rows[rows.region != "US"].groupby("target"):
+        wide = own.pivot(index="date", columns="region", values="value").asfreq("7D")
+        for span in (left_out, VOLUNTARY if name.endswith("admissions") else None):
+            if span:
+                wide.loc[slice(*span)] = float("nan")
+        wide = wide.loc[: wide.last_valid_index()]
+        yield name, wide.index.date, wide.to_numpy(copy=True).T
 
 
 def _long_table(dates, regions, values):

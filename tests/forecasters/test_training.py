@@ -83,7 +83,7 @@ def test_the_published_files_give_the_routine_suites_series_without_the_scored_y
     sources.check(shared_data)
     assert sources.LONG_SERIES.keys() == held_out.trained_on(shared_data)
     tasks = pd.read_csv(shared_data / "routine/reference.csv.gz", parse_dates=["origin"])
-    for name, step, values in sources.read_long_series(shared_data):
+    for name, step, _, values in sources.read_long_series(shared_data):
         suite = pd.read_csv(shared_data / f"routine/{name}.csv.gz", parse_dates=["date"])
         wide = suite.pivot(index="date", columns="region", values="value").astype(float)
         wide = wide.asfreq("7D" if step == "week" else "MS")

@@ -19,6 +19,7 @@ from curvecast.forecasters.panel.log_forecasts import CHECKED
 from curvecast.forecasters.panel.periods import Panel, Rows, known_part, part_of, pools
 from curvecast.forecasters.panel.region_forecast import RegionForecast, periods_needed
 from curvecast.forecasters.pooled.features import Signals, read_signals
+from curvecast.nowcasting.holidays.calendar import keeps_christmas
 
 #: Beyond this many periods the last forecast is held.
 _MOST_PERIODS = 53
@@ -123,7 +124,14 @@ def _groups(data: Dataset, request: Request) -> Iterator[RegionGroup]:
             members = (*ending, *(one for one in longer if one.end == end and _is_long_enough(one)))
             ages = worth_trying(members, data.leads)
             leads = {name: lead_panel(members, data.leads[name], age) for name, age in ages.items()}
-            yield RegionGroup(members, rows, Panel.of(members), leads, request)
+            yield RegionGroup(members, rows, dated(Panel.of(members), end, data), leads, request)
+
+
+def dated(panel: Panel, end: date, data: Dataset) -> Panel:
+    """Return the panel with its last date, unless its countries are known to work through Christmas."""
+    countries = set(data.reporting.countries.values())
+    closed = not countries or any(keeps_christmas(country, end.year) for country in sorted(countries))
+    return replace(panel, end=end if closed else None)
 
 
 def _least_values(series: Series) -> int:

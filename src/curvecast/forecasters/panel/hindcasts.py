@@ -19,7 +19,7 @@ from curvecast.core.series import Series
 from curvecast.core.units import is_whole, unit_of
 from curvecast.forecasters.leads.alignment import aligned
 from curvecast.forecasters.leads.relations import worth_trying
-from curvecast.forecasters.panel.all_regions import PanelMethod, RegionGroup
+from curvecast.forecasters.panel.all_regions import PanelMethod, RegionGroup, dated
 from curvecast.forecasters.panel.log_forecasts import CHECKED, LogForecasts
 from curvecast.forecasters.panel.periods import Panel, Rows, masked_by, part_of, pools
 from curvecast.forecasters.panel.sample_paths import amounts_at, whole_counts
@@ -50,7 +50,7 @@ def hindcasts(method: PanelMethod, known: Mapping[date, Dataset], request: Reque
     targets = {end: {one.region: one for one in (*data.series, *data.peers)} for end, data in known.items()}
     regions = sorted({region for found in targets.values() for region in found})
     earliest = [next(found[name] for found in targets.values() if name in found) for name in regions]
-    whole = _stitched(targets, regions)
+    whole = dated(_stitched(targets, regions), *list(known.items())[-1])
     project = partial(_project, method, whole, earliest, _leads(known, targets, regions, whole), request)
     dealt = pools(whole)
     return {

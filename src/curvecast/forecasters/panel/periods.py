@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 from typing import Any, Self
 
@@ -34,6 +35,7 @@ class Panel:
 
     lead: a leading indicator, in the same regions and steps.
     rate: whether the values are a rate that has been scaled to counts.
+    end: the last date, which places the New Year holidays. None where schools do not close for them.
     """
 
     values: Floats
@@ -41,6 +43,7 @@ class Panel:
     stock: bool = False
     lead: "Panel | None" = None
     rate: bool = False
+    end: date | None = None
 
     @classmethod
     def of(cls, series: Sequence[Series], leads: Sequence[Series | None] = ()) -> Self:

@@ -22,6 +22,7 @@ from curvecast.core.smoothing import (
 )
 from curvecast.forecasters.panel.periods import Panel, masked_by
 from curvecast.forecasters.pooled.seasons import TERMS, Seasons
+from curvecast.forecasters.pooled.waves import new_year_signals, peer_wave_signals, wave_signals
 
 Named = dict[str, Floats]
 
@@ -60,13 +61,14 @@ def read_signals(panel: Panel, origins: int | None = None) -> Signals:
     """
     origins, seasons = origins or HINDCASTS, Seasons(panel)
     found = _growth(panel) | _position(panel) | _noise(panel)
+    found |= wave_signals(panel, seasons.year) | new_year_signals(panel)
     if panel.daily:
         found |= _within_week(panel)
     seasonal = seasons.reaches(max(_FORESEEN["change"]))
     if seasonal:
         found |= seasons.signals()
     if len(panel.values) > 1:
-        found |= _peers(panel, found)
+        found |= _peers(panel, found) | peer_wave_signals(panel, found)
     if panel.lead is not None:
         found |= _leading(panel, panel.lead)
     found = {name: signal[:, -origins:] for name, signal in found.items()}

@@ -14,6 +14,7 @@ from curvecast.forecasters.pooled.correction import corrected
 from curvecast.forecasters.pooled.features import Signals
 from curvecast.forecasters.pooled.network import expectation
 from curvecast.forecasters.pooled.seasons import Seasons
+from curvecast.forecasters.pooled.waves import nears_new_year
 
 #: The weight of the forecast that ignores earlier years, since a single earlier year may have been like no
 #: other. It falls with the square of the number of years.
@@ -56,5 +57,12 @@ def describe_pooled(group: RegionGroup) -> tuple[Text, ...]:
     if Seasons(panel).reaches(0):
         said.append(
             msg("The seasonal pattern of earlier years is used where it has predicted well in the past.")
+        )
+    if nears_new_year(panel):
+        said.append(
+            msg(
+                "Schools are taken to close over Christmas and New Year, which often ends a rise. If they do "
+                "not, give your country with {--holidays}."
+            )
         )
     return tuple(said)

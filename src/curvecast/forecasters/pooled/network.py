@@ -97,7 +97,8 @@ def as_inputs(signals: Signals, names: tuple[str, ...]) -> Singles:
 
 def expectation(signals: Signals, periods: int, with_season: bool) -> LogForecasts:
     """Return the networks' forecast at every origin of `signals`, for 1 to `periods` periods ahead."""
-    names, seasonal, networks = _trained(signals.step if signals.step in ("day", "week") else "month")
+    step = signals.step if signals.step in ("day", "week") else "month"
+    names, seasonal, networks = _trained(WEIGHTS, step)
     inputs, ahead = as_inputs(signals, names), np.arange(1, periods + 1)
     if with_season:
         terms = signals.seasonal(ahead).reshape(len(TERMS), periods, -1)
@@ -120,9 +121,9 @@ def expectation(signals: Signals, periods: int, with_season: bool) -> LogForecas
 
 
 @cache
-def _trained(step: Step) -> tuple[tuple[str, ...], NDArray[np.bool_], tuple[Network, ...]]:
+def _trained(weights: Path, step: Step) -> tuple[tuple[str, ...], NDArray[np.bool_], tuple[Network, ...]]:
     """Return the signals' names, which of them come from earlier years, and the networks for `step`."""
-    with np.load(WEIGHTS) as stored:
+    with np.load(weights) as stored:
         layers = (stored[f"{step} {name}"].astype(np.float32) for name in ("first", "second", "last"))
         matrices = zip(*layers, strict=True)
         return tuple(stored["names"].tolist()), stored["seasonal"], tuple(Network(*each) for each in matrices)

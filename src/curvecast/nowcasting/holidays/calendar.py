@@ -89,6 +89,11 @@ def breaks(country: str, first: date, last: date, least_days: int = 1) -> list[B
     return [each for each in every if each.touches(first, last) and len(each.shares) >= least_days]
 
 
+def keeps_christmas(country: str, year: int) -> bool:
+    """Return whether the country has a public holiday within three days of 25 December in `year`."""
+    return bool(breaks(country, date(year, 12, 22), date(year, 12, 28)))
+
+
 @lru_cache(maxsize=1024)
 def _breaks(country: str, first_year: int, last_year: int) -> tuple[Break, ...]:
     years = [_year(country, year) for year in range(first_year, last_year + 1)]

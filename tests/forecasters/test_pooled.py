@@ -27,7 +27,8 @@ def median(data, horizon):
 
 def test_the_weights_belong_to_the_signals():
     days = np.ones((2, 7 * 60))
-    assert list(np.load(WEIGHTS)["names"]) == list(read_signals(Panel(days, "day", lead=Panel(days, "day"))))
+    panel = Panel(days, "day", lead=Panel(days, "day"), end=date(2020, 1, 1))
+    assert list(np.load(WEIGHTS)["names"]) == list(read_signals(panel))
 
 
 @pytest.mark.parametrize("project", [project_pooled, project_trend])

@@ -91,3 +91,19 @@ def test_the_published_files_give_the_routine_suites_series_without_the_scored_y
         last = origins.max() + pd.Timedelta(days=92 if step == "week" else 366)
         wide[(wide.index > origins.min()) & (wide.index <= last)] = np.nan
         np.testing.assert_array_equal(values, wide.to_numpy().T, err_msg=name)
+
+
+def test_weights_that_score_a_round_were_trained_without_its_season(shared_data):
+    for hub in ("flusight", "us-covid"):
+        tasks = pd.read_csv(
+            shared_data / f"hubs/{hub}/reference.csv.gz", parse_dates=["origin", "target_date"]
+        )
+        for origin, last in tasks.groupby("origin").target_date.max().items():
+            path = held_out.weights_without(origin.date())
+            first_left_out, last_left_out = held_out.SEASONS[path.stem.removeprefix("without_")]
+            assert path.is_file()
+            assert pd.Timestamp(first_left_out) <= origin < last <= pd.Timestamp(last_left_out)
+    span = held_out.SEASONS["2023-24"]
+    for _, dates, values in sources.read_us_series(shared_data, span):
+        inside = [span[0] <= day.isoformat() <= span[1] for day in dates]
+        assert any(inside) and np.isnan(values[:, inside]).all()

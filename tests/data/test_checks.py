@@ -77,9 +77,10 @@ def test_unknown_names_with_courses_of_their_own_bring_a_question(read, choices,
 
 
 @pytest.mark.parametrize("layout", [wide, long])
-def test_unknown_names_with_one_course_are_regions_without_a_total(layout):
+def test_unknown_names_with_one_course_are_regions_and_only_headings_are_added_up(layout):
     source = open_input(layout(TOWNS), {})
-    assert source.chosen == tuple(TOWNS) and not source.may_have_total
+    assert source.chosen == tuple(TOWNS)
+    assert source.may_have_total == (layout is wide)
 
 
 def test_unknown_groups_with_courses_of_their_own_are_not_added_unasked(read, choices):

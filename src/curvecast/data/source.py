@@ -112,11 +112,11 @@ class Source:
     def may_have_total(self) -> bool:
         """Return whether the regions may be added up.
 
-        Not so if nothing shows them to be places, or if one seems to include the others.
+        Not so if nothing shows their column to hold places, or if one seems to include the others.
         """
-        return not (
-            holding_region(self._own, self.reading) or are_presumed(self._own.hierarchy, self.reading)
-        )
+        hierarchy = self._own.hierarchy
+        unnamed = hierarchy.headings and are_presumed(hierarchy, self.reading)
+        return not (unnamed or holding_region(self._own, self.reading))
 
     @cached_property
     def codes(self) -> Mapping[str, Sequence[str]]:

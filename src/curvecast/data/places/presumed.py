@@ -82,23 +82,17 @@ def doubts_of_total(counts: Counts, reading: Reading, is_added: bool) -> Iterato
 
 def _presumption(hierarchy: Hierarchy, is_added: bool) -> Note:
     names = join_few(hierarchy.usual, 4)
-    if is_added:
+    if is_added or not hierarchy.headings:
         text = msg(
             "These are read as regions, which a total adds up: {names}. If they are different diseases or "
             "measures, choose one with {--region}.",
             names=names,
         )
-    elif hierarchy.headings:
+    else:
         text = msg(
             "“{name}” is read as regions ({names}), but they could be diseases, so they are not added up. "
             "If they are places, name it with {--region-column}.",
             name=hierarchy.headings[0],
-            names=names,
-        )
-    else:
-        text = msg(
-            "These are read as regions, but they could be diseases or measures, so they are not added up: "
-            "{names}. If they are places, {--region:total} gives their total.",
             names=names,
         )
     return Note("reading" if hierarchy.headings and not is_added else "warning", "presumed_regions", text)

@@ -31,6 +31,7 @@ from curvecast.evaluation.scores import coverage, log_scale, wis
 from curvecast.forecasters.pooled import network
 
 DATA = Path(__file__).parents[2] / "shared" / "data"
+PACKAGED = network.WEIGHTS
 
 
 @dataclass(frozen=True)
@@ -187,13 +188,20 @@ def task_scores(forecast, tasks):
     return np.column_stack([ours_log, rival_log, wis(quantiles, seen), rival, held(50), held(95)])
 
 
-def score(suite, models, thin, weights, left_out):
+def choose_weights(data, weights=PACKAGED):
+    """Make the networks use `weights` or, for a weekly round, those beside it that left its season out."""
+    network.WEIGHTS = weights
+    if any(series.step == "week" for series in data.series):
+        folder = LEFT_OUT if weights == PACKAGED else weights.parent
+        network.WEIGHTS = weights_without(max(series.end for series in data.series), folder)
+
+
+def score(suite, models, thin, weights):
     """Print a line for each model: its scores over the rival's on one suite, and its coverage."""
     rows, failed, seconds = defaultdict(list), defaultdict(int), defaultdict(float)
     for index, one in enumerate(SUITES[suite]()):
         data = thinned(one.data, index, thin)
-        weekly = data.series[0].step == "week" if data.series else False
-        network.WEIGHTS = weights_without(max(s.end for s in data.series), left_out) if weekly else weights
+        choose_weights(data, weights)
         request = Request(len(next(iter(one.tasks.values()))), "week")
         for name, forecaster in models.items():
             started = time.process_time()
@@ -223,18 +231,17 @@ def main():
     parser.add_argument(
         "--weights",
         type=Path,
-        default=network.WEIGHTS,
+        default=PACKAGED,
         help="other trained networks, beside their `without_` files",
     )
     given = parser.parse_args()
     if not DATA.is_dir():
         print(f"Skipped: needs the public data in {DATA}.", file=sys.stderr)
         return
-    left_out = LEFT_OUT if given.weights == network.WEIGHTS else given.weights.parent
     models = {name: get_forecaster(name) for name in given.model.split(",")}
     print(f"{'suite':12}{'model':18}  tasks failed     log  natural    50%    95%   CPU s")
     for suite in given.suite.split(","):
-        score(suite, models, given.thin, given.weights, left_out)
+        score(suite, models, given.thin, given.weights)
 
 
 if __name__ == "__main__":

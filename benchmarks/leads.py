@@ -15,7 +15,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
-from accuracy import DATA, against_rule, task_scores
+from accuracy import DATA, against_rule, choose_weights, task_scores
 from scipy.stats import gamma
 
 from curvecast.core.forecast import Forecast, Request
@@ -33,6 +33,7 @@ def compare(label, rounds, hub=False):
     """Print a line for each kind of lead. A round has its data, its tasks by region, and leads by kind."""
     rows, used, seconds = defaultdict(list), defaultdict(list), defaultdict(float)
     for data, tasks, kinds in rounds:
+        choose_weights(data)
         for kind, leads in {"none": {}, **kinds}.items():
             started = time.process_time()
             for answer in get_forecaster("ensemble")(replace(data, leads=leads), Request(4, "week")):

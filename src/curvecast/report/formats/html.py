@@ -9,7 +9,6 @@ from pathlib import Path
 from jinja2 import BytecodeCache, Environment, PackageLoader, StrictUndefined
 from jinja2.bccache import Bucket
 
-from curvecast import __version__
 from curvecast.core.files.cache import cache_folder, recall, store
 from curvecast.core.text.i18n import tr
 from curvecast.core.text.messages import current_language
@@ -32,7 +31,7 @@ def render_html(page: Page) -> str:
         search=tr("Search"),
         no_script=tr("This chart needs JavaScript. Open this file in a web browser to see it."),
         language="zh-Hans" if current_language() == "zh" else "en",
-        version=__version__,
+        version=version("curvecast"),
         vega=chart_script() if charts else "",
     )
 
@@ -54,7 +53,7 @@ class _CompiledTemplates(BytecodeCache):
         store(self._path(bucket), bucket.bytecode_to_string())
 
     def _path(self, bucket: Bucket) -> Path:
-        return self._folder / f"template-{__version__}-{version('jinja2')}-{bucket.key}"
+        return self._folder / f"template-{version('curvecast')}-{version('jinja2')}-{bucket.key}"
 
 
 @cache

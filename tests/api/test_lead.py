@@ -121,3 +121,9 @@ def test_another_lead_gives_another_fingerprint():
 def test_a_lead_that_cannot_serve_is_refused(lead, model, said):
     with pytest.raises(curvecast.CurvecastError, match=said):
         opened(lead, model)
+
+
+def test_a_column_that_ended_long_ago_is_not_recommended():
+    table = pd.read_csv(VISITS)
+    table.loc[table["date"] > sorted(set(table["date"]))[-13], "ed_visits"] = None
+    assert "might serve" not in str(curvecast.forecast(table, lead="none", **NORTH))

@@ -263,3 +263,9 @@ def test_an_unrecognised_table_gets_a_draft_of_its_reading(read, write):
         read(table)
     draft = str(error.value).split("\n", 1)[1].replace('"jakso" = "ignore"', '"jakso" = "week"')
     assert values(read(table, reading=write(draft, "reading.toml"), year=2024)) == A[1:21].tolist()
+
+
+def test_a_season_that_has_risen_in_every_week_but_one_is_no_running_total(read):
+    counts = [39, 52, 65, 68, 81, 80, 102, 157, 296, 630, 1071, 1391, 2153]
+    table = pd.DataFrame({"date": pd.date_range("2025-10-04", periods=13, freq="7D"), "ili_cases": counts})
+    assert values(read(table)) == counts

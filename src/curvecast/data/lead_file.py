@@ -78,8 +78,8 @@ def open_lead_file(file: Input, target: Source) -> LeadFile:
         notes += [Note("reading", "lead-read", note.text) for note in read if note.code == WHAT_WAS_READ]
     if not indicators:
         raise _unreadable(errors[0])
-    for error in errors:
-        text = msg("Part of the {--lead} file is left out: {reason}", reason=error.message)
+    for fault in errors:
+        text = msg("Part of the {--lead} file is left out: {reason}", reason=fault.message)
         notes.append(Note("warning", "lead-unread", text))
     return LeadFile(indicators, target.step, (*notes, *_unmatched(list(indicators.values()), target)))
 
@@ -124,8 +124,10 @@ def _unmatched(indicators: list[_Indicator], target: Source) -> list[Note]:
             found=join_few(lead.chosen, 4),
         )
     text = msg(
-        "{file} has no values for these regions, which are forecast without it: {names}.",
+        "{file} has no values for these regions, which are forecast without it: {names}. Its own regions are "
+        "{found}.",
         file=lead.name,
         names=join_few(missing),
+        found=join_few(sorted(lead.chosen, key=set(indicators[0].places.values()).__contains__), 4),
     )
     return [Note("warning", "lead-regions", text)] if missing else []

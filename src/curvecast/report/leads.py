@@ -58,7 +58,8 @@ def _with_leads(page: Page, leads: LeadFindings, used: Sequence[LeadUse], said: 
     names = _names(used)
     if leads.is_asked:
         said = [*said, *(_not_used(one) for one in leads.relations if one.name in leads.offered and not used)]
-    others = [one.name for one in leads.relations if one.timing == "ahead" and one.name not in leads.offered]
+    ahead = [one.name for one in leads.relations if one.timing == "ahead" and not one.is_too_old]
+    others = [name for name in ahead if name not in leads.offered]
     if others:
         hint = tr(
             "These columns run ahead of the counts, and might serve as {--lead}: {names}.",
@@ -153,8 +154,8 @@ def _structure(relations: Sequence[LeadRelation]) -> Iterator[str]:
             )
         elif one.ratio and one.days_ahead and one.timing == "ahead":
             yield tr(
-                "The counts follow “{name}” after about {time}. Lately there have been {ratio} for every 100 "
-                "of those.",
+                "The counts follow “{name}” after about {time}. Lately they have come to {ratio} for every 100 "
+                "counted in “{name}”.",
                 name=one.name,
                 time=_time(one.days_ahead),
                 ratio=number(100 * one.ratio, 2),

@@ -194,8 +194,11 @@ def _by_shape(shape: Shape, leaning: bool, seen: Floats, step: Step) -> tuple[Ki
     if shape == "stalled":
         return "cumulative", True
     if shape == "short":
-        held = max(np.count_nonzero(row) for row in _largest_streams(seen))
-        return "cumulative" if _moves(seen) >= 3 and held >= (8 if step == "day" else 13) else "new", True
+        rows = _largest_streams(seen)
+        is_long = _moves(seen) >= 3 and max(map(np.count_nonzero, rows)) >= (8 if step == "day" else 13)
+        # A correction can outweigh one day's cases, but hardly ever those of a week in a growing outbreak.
+        has_fallen = step != "day" and (np.diff(rows[0]) < 0).any()
+        return "cumulative" if is_long and not has_fallen else "new", True
     constant = shape == "flat" and int(np.count_nonzero(seen > 0)) >= _FORTNIGHT
     return "new", constant or shape == "mostly rising"
 

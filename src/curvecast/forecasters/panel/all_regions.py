@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -25,6 +26,8 @@ from curvecast.nowcasting.holidays.calendar import keeps_christmas
 _MOST_PERIODS = 53
 #: Series that end on one of this many latest dates are pooled with all the others that reach that date.
 _POOLED_ENDS = 7
+
+AnyPanel = TypeVar("AnyPanel", bound=Panel)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +130,7 @@ def _groups(data: Dataset, request: Request) -> Iterator[RegionGroup]:
             yield RegionGroup(members, rows, dated(Panel.of(members), end, data), leads, request)
 
 
-def dated(panel: Panel, end: date, data: Dataset) -> Panel:
+def dated(panel: AnyPanel, end: date, data: Dataset) -> AnyPanel:
     """Return the panel with its last date, unless its countries are known to work through Christmas."""
     countries = set(data.reporting.countries.values())
     closed = not countries or any(keeps_christmas(country, end.year) for country in sorted(countries))

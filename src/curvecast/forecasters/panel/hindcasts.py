@@ -67,7 +67,8 @@ def _leads(
     whole: Panel,
 ) -> dict[str, Panel]:
     """Return the leads that were worth trying at the first origin, each value as it was first known."""
-    first, found = next(iter(known)), {}
+    first = next(iter(known))
+    found: dict[str, Panel] = {}
     current = [one for one in targets[first].values() if one.end == first]
     for name, age in worth_trying(current, known[first].leads).items():
         rows = {

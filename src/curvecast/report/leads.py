@@ -154,7 +154,8 @@ def _structure(relations: Sequence[LeadRelation]) -> Iterator[str]:
             )
         elif one.ratio and one.days_ahead and one.timing == "ahead":
             yield tr(
-                "The counts follow “{name}” after about {time}. Lately they have come to {ratio} for every 100 "
+                "The counts follow “{name}” after about {time}. Lately they have come to {ratio} for "
+                "every 100 "
                 "counted in “{name}”.",
                 name=one.name,
                 time=_time(one.days_ahead),

@@ -32,6 +32,7 @@ from curvecast.data.options import Backlog, Input, Reading
 from curvecast.data.places.hierarchy import adds_up, parts_of
 from curvecast.data.places.population import PopulationTable, assign_populations, given_population
 from curvecast.data.places.presumed import are_presumed, check_presumption, doubts_of_total, holding_region
+from curvecast.data.records.count_array import CountArray
 from curvecast.data.repairs.cleaning import backlog_size
 from curvecast.data.summary import largest, what_was_read
 
@@ -58,6 +59,7 @@ class Source:
     _as_given: Reading
     lead: "tuple[str, ...] | LeadFile | None" = None
     _interpreted: dict[str, Counts] = field(default_factory=dict, init=False)
+    _parsed: dict[str, CountArray | None] = field(default_factory=dict, init=False)
 
     @property
     def target(self) -> str:
@@ -181,6 +183,7 @@ class Source:
     def judged_until(self, last: date) -> Self:
         """Return the source with each measure's kind and periods inferred from the data up to `last`."""
         earlier = replace(self, reading=replace(self.reading, until=last))
+        earlier._parsed.update({name: counts.parsed for name, counts in self._interpreted.items()})
         if self.reading.kind and self._own.array.is_regular:
             earlier._interpreted[self.target] = self._own
         return earlier
@@ -273,7 +276,8 @@ class Source:
         if name not in self._interpreted:
             measures = self._choice.contents.measures
             kind = self.reading.kind if name == self.target else None
-            self._interpreted[name] = interpret(measures[name], measures, self.reading, kind)
+            parsed = self._parsed.get(name)
+            self._interpreted[name] = interpret(measures[name], measures, self.reading, kind, parsed)
         return self._interpreted[name]
 
     def _version_reaching(self, until: date | None) -> date | None:

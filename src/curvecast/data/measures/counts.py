@@ -63,6 +63,8 @@ class Counts:
     notes: tuple[Note, ...]
     #: Also true of a running total of a rate, which may be differenced but not added over places.
     is_rate: bool = False
+    #: The array before its kind was known, from which it can be interpreted again.
+    parsed: CountArray | None = None
 
     def series(self, view: View) -> Mapping[str, Series]:
         """Return the series of each region that has a count in `view`.
@@ -105,12 +107,19 @@ class Counts:
 
 
 def interpret(
-    measure: Measure, siblings: Mapping[str, Measure], reading: Reading, kind: Kind | None
+    measure: Measure,
+    siblings: Mapping[str, Measure],
+    reading: Reading,
+    kind: Kind | None,
+    parsed: CountArray | None = None,
 ) -> Counts:
-    """Put a measure on its calendar, decide its kind unless `kind` gives it, and arrange its regions."""
+    """Put a measure on its calendar, decide its kind unless `kind` gives it, and arrange its regions.
+
+    `parsed` is its array from `build_count_array`, if that is at hand. It does not depend on `reading.until`.
+    """
     if measure.addends and kind in (None, "rate"):
         _check_addends(measure, siblings, reading, kind)
-    array = build_count_array(measure, reading)
+    array = parsed = parsed or build_count_array(measure, reading)
     notes, given = [], kind
     if kind is None and not array.tally:
         kind, note = decide_kind(measure, array, siblings, reading)
@@ -132,7 +141,8 @@ def interpret(
         array = array if step == array.step else build_count_array(measure, reading, step=step)
     rate = kind == "rate" or (given in (None, "cumulative") and bool(RATE.within(measure.caption)))
     hierarchy = arrange(array, kind, rate)
-    return Counts(measure.name, array, hierarchy, kind, (*notes, *array.notes, *hierarchy.notes), rate)
+    notes += [*array.notes, *hierarchy.notes]
+    return Counts(measure.name, array, hierarchy, kind, tuple(notes), rate, parsed)
 
 
 def _check_addends(

@@ -188,5 +188,5 @@ def test_rt_says_how_old_its_infections_are():
 
 def test_scenarios_say_that_wuhans_rt_may_predate_its_lockdown():
     said = str(curvecast.scenarios("example:wuhan_2020", until="2020-02-05"))
-    assert "Rt is now" in said
+    assert "estimate of Rt is" in said
     assert "This Rt describes transmission from about 15 Jan to 30 Jan" in said

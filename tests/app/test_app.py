@@ -246,7 +246,7 @@ def test_a_reading_is_changed_by_its_menus_and_kept_for_next_week():
     assert tab.control("Role of column 1").value == "ignore"
     tab.set("Role of column 3", "measure of a place").set("Role of column 4", "measure of a place")
     tab.set("Rows to leave out", "2")
-    latest = f"in 2 regions, from 5 Mar 2022 to 14 Apr 2022. The latest is {2 * COUNTS[-1]}, for “west”"
+    latest = f"in 2 regions, from 5 Mar 2022 to 14 Apr 2022. The latest value is {2 * COUNTS[-1]}, for “west”"
     assert latest in Tab("data").add("next.csv", table).go("data").report
 
 

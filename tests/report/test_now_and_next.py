@@ -48,6 +48,7 @@ def test_the_outbreak_leads_the_board_and_a_fall_is_not_called_rising(varicella)
     assert {row["Next week"] for row in board.values()} <= {
         "Likely higher",
         "Likely lower",
+        "Direction unknown",
         "No clear change",
     }
     assert "Not checked" not in str(varicella)

@@ -34,7 +34,7 @@ def test_every_output_opens_with_what_was_read(counts, name, options):
     result = getattr(curvecast, name)(counts, **options)
     line = (
         "Read “cases” from counts.csv as daily new counts in 2 regions, from 1 Jan 2024 to 11 Feb 2024. "
-        "The latest is 37, for “North”."
+        "The latest value is 37, for “North”."
     )
     assert line in "".join(str(result).splitlines()[:4])
     assert result.html().count(line) == 1
@@ -43,7 +43,7 @@ def test_every_output_opens_with_what_was_read(counts, name, options):
 def test_the_latest_value_is_the_file_s_own_before_any_repair_or_differencing():
     totals = [10 * n for n in range(1, 42)] + [395]
     found = curvecast.inspect(pd.DataFrame({"date": DAYS, "total": totals}), kind="cumulative")
-    assert "daily running totals, from 1 Jan 2024 to 11 Feb 2024. The latest is 395." in str(found)
+    assert "daily running totals, from 1 Jan 2024 to 11 Feb 2024. The latest value is 395." in str(found)
 
 
 def test_many_notes_of_one_kind_do_not_hide_another():

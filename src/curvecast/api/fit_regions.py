@@ -111,15 +111,18 @@ def _fitted(job: _Job, data: Dataset, found: Mapping[str, Nowcast]) -> Fits:
         entries, failures = _entries(job, nowcast_draws(counted), medians)
     if data.series[0].is_rate:
         entries = [replace(each, fitted=as_rate(each.fitted, job.scale)) for each in entries]
-    return [_beside_reports(each, found.get(each.fitted.series.region)) for each in entries], failures
+    return [_beside_reports(each, found.get(each.fitted.series.region), data) for each in entries], failures
 
 
-def _beside_reports(entry: RegionFit, present: Nowcast | None) -> RegionFit:
-    """Add the counts as reported, and the holidays, to a fit. A sum of groups or districts has neither."""
+def _beside_reports(entry: RegionFit, present: Nowcast | None, data: Dataset) -> RegionFit:
+    """Add the counts as reported, the holidays and any backlog left out. A sum of regions has none."""
     if present is None:
         return entry
     reported = None if present.is_as_reported else present.reported
-    return replace(entry, reported=reported, holidays=present.holidays)
+    when = next((note.when for note in present.notes if note.code == "heavy_backlog"), None)
+    opening = next(each.opening for each in data.series if each.region == present.series.region)
+    backlog = (when, present.series.opening - opening) if when else None
+    return replace(entry, reported=reported, holidays=present.holidays, backlog=backlog)
 
 
 def _with_window(job: _Job, entries: list[RegionFit], window: Window, source: Source) -> Fits:

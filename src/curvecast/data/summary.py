@@ -63,7 +63,7 @@ def what_was_read(
     elif regions > 1:
         kind = msg("{counts} in {n} regions", counts=kind, n=f"{regions:,}")
     text = msg(
-        "Read {measure} from {file} as {counts}, from {first} to {last}. The latest is {latest}.",
+        "Read {measure} from {file} as {counts}, from {first} to {last}. The latest value is {latest}.",
         measure=msg("the cases") if written.target == UNNAMED else msg("“{name}”", name=written.target),
         file=file,
         counts=kind,

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -66,6 +67,17 @@ class Situation:
     @property
     def is_alert(self) -> bool:
         return self.check is not None and self.check.above
+
+    @cached_property
+    def periods_in_alert(self) -> int:
+        """How many periods running raise an alert, up to the latest. Each is checked against its own past."""
+        values, step, run = self.counts.values, self.counts.step, int(self.is_alert)
+        while 0 < run < len(values):
+            then = values[None, :-run][:, -periods_used(step) :]
+            if not then[0, -1] > alert_limits(then, step, counted=not self.counts.is_rate)[1][0]:
+                break
+            run += 1
+        return run
 
     @property
     def is_back_to_normal(self) -> bool:

@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +44,8 @@ class RegionFit:
     """One region's fit. Only a compartmental one is `runnable`. `complete` has the counts after it too.
 
     `windows` are the same model's fits to stretches of the counts. `reported` has the counts before late
-    reports and `holidays` were allowed for, where that changed them.
+    reports and `holidays` were allowed for, where that changed them. `backlog` is the date and size of
+    one that the model did not see, and which its series counts from the start.
     """
 
     fitted: Fitted
@@ -52,6 +54,7 @@ class RegionFit:
     windows: tuple[WindowFit, ...] = ()
     reported: Series | None = None
     holidays: tuple[Holiday, ...] = ()
+    backlog: tuple[date, float] | None = None
 
     @property
     def counts(self) -> Series:

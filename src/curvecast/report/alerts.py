@@ -4,7 +4,7 @@ import math
 
 from curvecast.core.text.formats import number
 from curvecast.core.text.i18n import tr
-from curvecast.core.text.messages import msgid
+from curvecast.core.text.messages import local, msgid
 from curvecast.evaluation.alerts import FEWEST_PERIODS
 from curvecast.evaluation.situation import Situation
 from curvecast.report.wording import amount
@@ -32,11 +32,18 @@ _OUTLOOKS = {
     "rising": msgid("Likely higher"),
     "falling": msgid("Likely lower"),
     "unclear": msgid("No clear change"),
+    "unknown": msgid("Direction unknown"),
 }
 
 
 def period_word(now: Situation) -> str:
     return tr(_PERIODS[now.counts.step])
+
+
+def several_periods(n: int, now: Situation) -> str:
+    """Return "3 weeks" and the like. In Chinese, 3月 without its measure word would be March."""
+    measure = "个" if now.counts.step in ("month", "quarter") else ""
+    return str(local(f"{n} {period_word(now)}s", f"{n}{measure}{period_word(now)}"))
 
 
 def unchecked_reason(now: Situation) -> str:

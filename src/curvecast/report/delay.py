@@ -40,7 +40,7 @@ def delay_page(fit: DelayFit, between: tuple[str, str], file: str, notes: Sequen
             second=second,
             range=_range(mean),
         )
-    labelled = {tr("Mean"): mean, tr("Median"): median, tr("95% of cases within"): centile}
+    labelled = {tr("Mean"): mean, tr("Median"): median, tr("19 in 20 within"): centile}
     doubt = warning_beside(notes, "not-determined")
     facts = [
         Fact(label, tr("{n} days", n=number(each.value)), tr("95% range {range}", range=_range(each)), doubt)
@@ -52,7 +52,9 @@ def delay_page(fit: DelayFit, between: tuple[str, str], file: str, notes: Sequen
         [
             answer,
             tr(
-                "Half of the cases take up to {median} days, and 19 in 20 up to {centile}.",
+                "Of those who reach “{second}”, half take up to {median} days, and 19 in 20 up to "
+                "{centile} days.",
+                second=second,
                 median=number(median.value),
                 centile=number(centile.value),
             )

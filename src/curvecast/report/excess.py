@@ -94,12 +94,11 @@ def _answer(found: Excess) -> list[str]:
     if total.is_clear:
         more, fewer = (_HIGHER, _LOWER) if found.is_rate else (_MORE, _FEWER)
         message, sign = (more, 1) if total.excess > 0 else (fewer, -1)
-    text = tr(
-        message,
-        period=_period(found, total),
-        amount=_amount(found, sign * total.excess),
-        range=_range(found, sign * total.excess, total.margin),
-    )
+    size, ends = _amount(found, sign * total.excess), _range(found, sign * total.excess, total.margin)
+    if found.is_rate:  # A rate's unit is not known, but its excess as a percentage needs none.
+        score, *bounds = (sign * each for each in total.p_scores)
+        size, ends = f"{score:z.1f}%", span(*(f"{each:z.1f}%" for each in sorted(bounds)))
+    text = tr(message, period=_period(found, total), amount=size, range=ends)
     above = [year for year, part in found.by_year.items() if part.is_clear and part.excess > 0]
     said = [text]
     if above and not (total.is_clear and total.excess > 0):
@@ -108,15 +107,16 @@ def _answer(found: Excess) -> list[str]:
 
 
 def _facts(found: Excess) -> list[Fact]:
-    def fact(label: str, value: str, ends: str) -> Fact:
-        return Fact(label, value, tr("95% range {range}", range=ends))
+    def fact(label: str, value: str, ends: str, *, in_units: bool = found.is_rate) -> Fact:
+        unit = tr("in the units of “{name}”", name=found.series.target) if in_units else ""
+        return Fact(label, value, "\n".join(filter(None, [unit, tr("95% range {range}", range=ends)])))
 
     total, series = found.total, found.series
     score, low, high = map(_p_score, total.p_scores)
     worst = int(np.argmax(np.where(found.counted, found.excess, -np.inf)))
     return [
         fact(tr("Excess"), _amount(found, total.excess), _range(found, total.excess, total.margin)),
-        fact(tr("Above the expected (P-score)"), score, span(low, high)),
+        fact(tr("Above the expected (P-score)"), score, span(low, high), in_units=False),
         fact(
             tr("Largest excess: {date}", date=step_name(series.date_at(worst), series.step)),
             _amount(found, found.excess[worst]),

@@ -21,12 +21,12 @@ def infection_age(lag: Delay, last: date, window: int) -> str:
     if lag.origin:
         return tr(
             "This Rt describes transmission from about {dates}, as infections are counted {days} days "
-            "later on average, so it hardly shows any change since.",
+            "later on average. Later changes cannot be seen yet.",
             **fields,
         )
     return tr(
-        "This Rt describes transmission from about {dates}, if infections take {days} days to be counted, "
-        "so it hardly shows any change since.",
+        "This Rt describes transmission from about {dates}, if infections take {days} days to be counted. "
+        "Later changes cannot be seen yet.",
         **fields,
     )
 

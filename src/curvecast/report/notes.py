@@ -11,7 +11,6 @@ from curvecast.report.names import with_place
 #: What a warning means for a figure that it affects, by the warning's code.
 _IN_BRIEF = {
     "baseline-not-beaten": msgid("Recently no better than assuming no change"),
-    "before-peak": msgid("Only if nobody reacts"),
     "few-reports": msgid("Too few reports so far"),
     "long-horizon": msgid("Further ahead than has been tested"),
     "maybe-incomplete": msgid("The newest counts may be incomplete"),
@@ -32,15 +31,21 @@ def warning_beside(notes: Iterable[Note], *codes: str) -> str:
     return next((tr(_IN_BRIEF[code]) for code in codes if code in raised), "")
 
 
+def by_importance(notes: Iterable[Note]) -> list[Note]:
+    """Return the notes on the whole file first, since they bear on every figure.
+
+    Then come those on the present, and those on past dates from the latest back.
+    """
+    return sorted(notes, key=lambda note: (note.region is not None, -(note.when or date.max).toordinal()))
+
+
 def listed_briefly(notes: Sequence[Note], most: int) -> tuple[list[str], list[str]]:
     """Return up to `most` texts to show, and the texts of the other notes.
 
-    Notes on the whole file come first, since they bear on every figure. Then come those on the present, and
-    those on past dates from the latest back. If there are too many, one note stands for all that share its
-    code, so that a hundred regions with a gap cannot hide the one with a break.
+    If there are too many, one note stands for all that share its code, so that a hundred regions with a gap
+    cannot hide the one with a break.
     """
-    ranked = sorted(notes, key=lambda note: (note.region is not None, -(note.when or date.max).toordinal()))
-    codes = {str(with_place(note)): note.code for note in ranked}
+    codes = {str(with_place(note)): note.code for note in by_importance(notes)}
     if len(codes) <= most:
         return list(codes), []
     groups: dict[str, list[str]] = {}

@@ -7,7 +7,9 @@ from typing import Any, Literal, TypeAlias
 from curvecast.core.notes import WHAT_WAS_READ, Note
 from curvecast.core.text.i18n import clauses, tr
 from curvecast.core.text.messages import Text
-from curvecast.report.notes import listed_briefly
+from curvecast.report.names import with_place
+from curvecast.report.notes import by_importance, listed_briefly
+from curvecast.report.plain import first_line, names_option, without_advice
 
 _NOTES_SHOWN, _READINGS_SHOWN = 12, 3
 #: The first screen holds the answer and up to three more sentences, so that its chart is in view.
@@ -134,7 +136,8 @@ class Page:
     """A report. It opens with the `answer` in plain words, then `facts` and `body`; the terminal stops there.
 
     `answer` holds single sentences, the most important first. Those that do not fit on the first screen join
-    the `details`, and empty ones are dropped. `lead` begins with the main chart.
+    the `details`, as does later advice on options, and empty ones are dropped. `lead` begins with the main
+    chart.
 
     `notes` close the page, and the warnings among them are also flagged at its top. A `one_page` report
     is printed smaller, to fit a single sheet. One that `is_wide` uses more of the screen, for its tables.
@@ -153,8 +156,10 @@ class Page:
 
     def __post_init__(self) -> None:
         said = list(filter(None, self.answer))
-        object.__setattr__(self, "answer", said[:_OPENING_SENTENCES])
-        object.__setattr__(self, "details", [*said[_OPENING_SENTENCES:], *filter(None, self.details)])
+        kept = [n for n, each in enumerate(said) if n == 0 or not names_option(each)][:_OPENING_SENTENCES]
+        moved = [each for n, each in enumerate(said) if n not in kept]
+        object.__setattr__(self, "answer", [said[n] for n in kept])
+        object.__setattr__(self, "details", [*moved, *filter(None, self.details)])
 
     @property
     def body(self) -> list[Block]:
@@ -169,6 +174,11 @@ class Page:
         return [str(note.text) for note in self.notes if note.code == WHAT_WAS_READ][:_READINGS_SHOWN]
 
     @property
+    def read_plainly(self) -> list[str]:
+        """The same lines without advice on options, for a file that may be passed on."""
+        return list(map(without_advice, self.read))
+
+    @property
     def flag(self) -> str:
         """The line that tells the reader to read the warnings, or "" if there are none."""
         warnings = {(note.region, note.text) for note in self.notes if note.kind == "warning"}
@@ -176,8 +186,10 @@ class Page:
 
     @property
     def first_warning(self) -> str:
-        """The warning that matters most, which a screen shows beside the `flag`."""
-        return "".join(listed_briefly([note for note in self.notes if note.kind == "warning"], 1)[0])
+        """The opening sentences of the warning that matters most, which a screen shows beside the `flag`."""
+        warnings = by_importance(note for note in self.notes if note.kind == "warning")
+        lines = (replace(note, text=first_line(str(note.text))) for note in warnings)
+        return next((str(with_place(note)) for note in lines if note.text), "")
 
     @property
     def closing(self) -> list[Section]:
@@ -187,7 +199,7 @@ class Page:
             "repair": tr("Repairs to the data"),
             "reading": tr("How the input was read"),
         }
-        opening = self.read
+        opening = self.read_plainly
         rest = [note for note in self.notes if note.code != WHAT_WAS_READ or str(note.text) not in opening]
         groups = {title: [note for note in rest if note.kind == kind] for kind, title in titles.items()}
         return [note_section(title, notes) for title, notes in groups.items() if notes]

@@ -24,7 +24,7 @@ from curvecast.report.drawing.rt_chart import rt_chart
 from curvecast.report.infection_age import infection_age
 from curvecast.report.names import measure_name, place_name
 from curvecast.report.page import Block, Bullets, Chart, Fact, Page, Section, Table
-from curvecast.report.wording import bracketed, two_decimals
+from curvecast.report.wording import bracketed, region_tally, two_decimals
 
 _WEEKS_LISTED, _MOST_CHARTED, _DAYS_CHARTED = 5, 60, 730
 #: Rt has words of its own, as "rising" and "falling" are those of the counts' observed trend.
@@ -33,6 +33,10 @@ _AGAINST_ONE = {
     "falling": msgid("Below 1"),
     "unclear": msgid("Could be either side of 1"),
     "unknown": msgid("Too few cases"),
+}
+_TALLIES = {
+    "rising": msgid("in {regions}, Rt is clearly above 1"),
+    "falling": msgid("in {regions}, Rt is clearly below 1"),
 }
 
 
@@ -75,12 +79,8 @@ def rt_page(
     if len(found) > 1:
         ranked = sorted(found, key=lambda each: -np.nan_to_num(each.rt.median[-1]))
         tally = Counter(each.direction for each in found)
-        opening = tr(
-            "Rt is clearly above 1 in {rising} of {n} regions, and clearly below it in {falling}.",
-            n=len(found),
-            rising=tally["rising"],
-            falling=tally["falling"],
-        )
+        clear = region_tally(_TALLIES, tally, len(found)) or tr("no region's Rt is clearly above or below 1")
+        opening = tr("Latest estimates: {clauses}.", clauses=clear)
         meaning = tr("Rt is how many people each case infects; above 1, the outbreak grows.")
         facts = [Fact(tr(words), count(tally[name])) for name, words in _AGAINST_ONE.items() if tally[name]]
         title = tr("Rt of {target} by region", target=target)

@@ -1,11 +1,13 @@
 """Figures and phrases that several reports write alike."""
 
 import math
+import unicodedata
+from collections.abc import Mapping
 
 from curvecast.core.forecast import Estimate
 from curvecast.core.series import Series
 from curvecast.core.text.formats import MISSING, count, number
-from curvecast.core.text.i18n import about, span, tr
+from curvecast.core.text.i18n import about, clauses, span, tr
 from curvecast.core.text.messages import Text, msgid
 from curvecast.evaluation.headline import Spread
 from curvecast.report.names import measure_name
@@ -28,11 +30,27 @@ def labelled(label: Text, value: Text) -> str:
     return tr("{label}: {value}", label=label, value=value)
 
 
+def region_tally(templates: Mapping[str, str], counts: Mapping[str, int], total: int) -> str:
+    """Return a clause from `templates` for each kind that some of the `total` regions are of, or else ""."""
+    return clauses(
+        tr(template, regions=tr("{n} of {total} regions", n=counts[kind], total=total))
+        for kind, template in templates.items()
+        if counts.get(kind)
+    )
+
+
 def during(first: Text, last: Text) -> str:
     """Return "from A to B", or "on A" if the two formatted dates are the same."""
     return (
         tr("on {date}", date=first) if first == last else tr("from {first} to {last}", first=first, last=last)
     )
+
+
+def width(text: str) -> int:
+    """Return the width of `text` in Latin letters. A Chinese character takes two."""
+    if text.isascii():
+        return len(text)
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
 
 
 def two_decimals(value: float) -> str:

@@ -28,7 +28,7 @@ def test_it_opens_with_the_alert_and_keeps_the_trend_apart_from_the_forecast(boa
     before, latest = districts.query("region == '=1+1'").new_cases.iloc[-2:]
     alert, trends, total, _ = board._page.answer
     assert alert.startswith(f"One alert: =1+1, at {latest} ")
-    assert "rising in 1 of 4 regions (=1+1) and falling in 1" in trends
+    assert "rising in 1 of 4 regions (=1+1); the trend is falling in 1 of 4" in trends
     assert total.startswith("Total of 4 regions: ")
     row = next(line for line in str(board).splitlines() if line.startswith("=1+1"))
     cells = re.split(r"\s{2,}", row)

@@ -77,7 +77,7 @@ def test_thresholds_are_by_region_and_disease_and_use_the_population_sheet(week_
 def test_the_word_file_has_the_week_the_alert_one_chart_and_the_grid(week_49):
     path = week_49[1] / "report.docx"
     text = word_text(path)
-    assert all(each in text for each in ["2026年第49周", "●\xa092↑", "0.6项误报", *DISEASES])
+    assert all(each in text for each in ["2026年第49周", "●\xa092↑", "每2周出现1项误报", *DISEASES])
     assert len(docx.Document(path).inline_shapes) == 1
     assert zipfile.ZipFile(path).read("word/document.xml").count(b"<w:pageBreakBefore") == 1
 

@@ -1,13 +1,16 @@
 """Format numbers and dates for readers."""
 
 import math
+import re
 from datetime import date
 from decimal import Decimal
 
 from curvecast.core.steps import Step
-from curvecast.core.text.messages import Text, local, msg, msgid
+from curvecast.core.text.messages import Message, Text, local, msg, msgid
 
 MISSING = "–"
+_LARGE_UNITS = {"亿": 1e8, "万": 1e4}
+_WRITTEN_NUMBER = re.compile(r"([-−+]?)(\d[\d,]*\.?\d*)([万亿]?)")
 _MONTHS = (
     *(msgid("Jan"), msgid("Feb"), msgid("Mar"), msgid("Apr"), msgid("May"), msgid("Jun")),
     *(msgid("Jul"), msgid("Aug"), msgid("Sep"), msgid("Oct"), msgid("Nov"), msgid("Dec")),
@@ -22,7 +25,7 @@ def count(value: float) -> str:
 def about(value: float) -> Text:
     """Format an uncertain count to three significant digits: 12,300, or 1.23万."""
     rounded = float(f"{value:.3g}")
-    for size, name in ((1e8, "亿"), (1e4, "万")):
+    for name, size in _LARGE_UNITS.items():
         if size <= abs(rounded) < math.inf:
             return local(count(rounded), number(rounded / size).replace(",", "") + name)
     return count(rounded)
@@ -72,8 +75,23 @@ def step_name(when: date, step: Step, *, year: bool = True) -> Text:
 
 
 def span(low: Text, high: Text) -> Text:
-    """Join two formatted values into a range, or return one of them if they are equal."""
+    """Join two formatted values into a range, or return one of them if they are equal.
+
+    Both ends have 万 or 亿, or neither does, since 6～399万 would be read as starting from 6万.
+    """
+    ends = [_WRITTEN_NUMBER.fullmatch(_in_chinese(end)) for end in (low, high)]
+    parts = [end.groups() for end in ends if end]
+    if sorted(bool(unit) for *_, unit in parts) == [False, True]:
+        low, high = (
+            sign + (count(float(digits) * _LARGE_UNITS[unit]) if unit else digits)
+            for sign, digits, unit in parts
+        )
     return low if low == high else msg("{low} to {high}", low=low, high=high)
+
+
+def _in_chinese(amount: Text) -> str:
+    """Return how Chinese writes an amount from `about`, or any plain string as it is."""
+    return str(dict(amount.values).get("zh", "")) if isinstance(amount, Message) else str(amount)
 
 
 def chance(probability: float) -> Text:

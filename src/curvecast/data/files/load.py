@@ -68,7 +68,7 @@ class LoadedFile:
 def load(source: Input, encoding: str | None = None) -> LoadedFile:
     """Read a path, standard input, an example or a data frame into grids of text."""
     if isinstance(source, pd.DataFrame | pd.Series):
-        return LoadedFile("DataFrame", (grid_of_frame(pd.DataFrame(source), "DataFrame"),))
+        return LoadedFile(str(msg("the table given")), (grid_of_frame(pd.DataFrame(source), "DataFrame"),))
     name, content = _fetch(source)
     try:
         content = _unpacked(content, name)

@@ -10,7 +10,7 @@ from curvecast.core.arrays import Floats
 from curvecast.core.choices import Kind
 from curvecast.core.notes import Note
 from curvecast.core.steps import DAYS, Step
-from curvecast.core.text.messages import Text, msg, msgid
+from curvecast.core.text.messages import Text, msg, msgid, sentences
 from curvecast.data import vocabulary as words
 from curvecast.data.ambiguity import Ambiguity
 from curvecast.data.layout.measures import Measure
@@ -179,7 +179,10 @@ def _may_be_stock(caption: str, seen: Floats) -> bool:
 
 
 def _note(kind: Kind, name: str, uncertain: bool) -> Note:
-    return Note("warning" if uncertain else "reading", "kind", msg(_SAID[kind], name=name))
+    said = msg(_SAID[kind], name=name)
+    if uncertain:
+        return Note("warning", "kind", sentences(msg("The kind of count is a guess."), said))
+    return Note("reading", "kind", said)
 
 
 def _by_shape(shape: Shape, leaning: bool, seen: Floats, step: Step) -> tuple[Kind, bool]:

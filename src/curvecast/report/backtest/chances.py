@@ -72,7 +72,7 @@ def _chart(bands: pd.DataFrame, model: str) -> list[Chart]:
 
 
 def _scores(scores: pd.DataFrame) -> Table:
-    headers = [tr("Model"), tr("Event"), *_headers(), tr("Brier score"), tr("Score ratio")]
+    headers = [tr("Model"), tr("Event"), *_headers(), tr("Brier score"), tr("Absolute error ratio")]
     rows = [
         [*_names(row), *_figures(row), f"{row['brier']:.3f}", two_decimals(row["relative_brier"])]
         for row in scores.to_dict("records")

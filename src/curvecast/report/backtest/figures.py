@@ -41,7 +41,7 @@ def relative_figure(
     tested = summary[summary["model"] != BASELINE]
     lines = model_lines(backtest, summary if tested.empty else tested, x, "relative_log_wis")
     marks = [charts.level(tr("Baseline"), 1), *more, *lines]
-    return charts.figure(marks, x=title, y=tr("Log score ratio"), height=220)
+    return charts.figure(marks, x=title, y=tr("Relative error ratio"), height=220)
 
 
 def region_chart(name: str, backtest: Backtest, model: str, region: str) -> Chart:

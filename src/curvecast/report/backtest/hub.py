@@ -29,8 +29,8 @@ def with_ranking(page: Page, ranking: Ranking | None) -> Page:
     headers = [
         tr("Model"),
         tr("Rank"),
-        tr("Score ratio"),
-        tr("Log score ratio"),
+        tr("Absolute error ratio"),
+        tr("Relative error ratio"),
         tr("In 50% range"),
         tr("In 95% range"),
         tr("Forecasts"),

@@ -13,7 +13,6 @@ from curvecast.report.backtest.chances import chance_words, chances_section
 from curvecast.report.names import measure_name, model_name
 from curvecast.report.page import Fact, Page
 from curvecast.report.past_forecasts import against_baseline
-from curvecast.report.wording import two_decimals
 
 #: Ranges are too narrow if the 95% ones cover less than `_NARROW`, and wide if the 50% ones cover more than
 #: `_WIDE`.
@@ -50,10 +49,12 @@ def backtest_page(backtest: Backtest, file: str, notes: Sequence[Note]) -> Page:
     meaning = tr(
         "Each forecast saw only the data up to its origin, and the baseline repeats the latest level."
     )
+    # A second measure of error opens the page only if it tells against the first.
+    against, agreeing = (natural, []) if skills[best].relative_wis > 1 else ([], natural)
     return Page(
         title,
         subtitle,
-        [verdict, luck, *_calibration(best, skills[best]), *natural, meaning],
+        [verdict, luck, *against, *_calibration(best, skills[best]), meaning],
         _facts(best, skills[best], ranges.get(best)),
         lead=[sections.largest_region(backtest, best), sections.by_model(backtest)],
         sections=[
@@ -66,7 +67,7 @@ def backtest_page(backtest: Backtest, file: str, notes: Sequence[Note]) -> Page:
             *closing,
         ],
         notes=notes,
-        details=[*rivals, *chance_words(backtest, best)],
+        details=[*agreeing, *rivals, *chance_words(backtest, best)],
     )
 
 
@@ -98,25 +99,30 @@ def _calibration(model: str, skill: Skill) -> list[str]:
     return [held, bias if enough and abs(skill.bias) > _NOTABLE_BIAS else ""]
 
 
+def _error_gap(ratio: float) -> str:
+    """Format a ratio of errors as the verdict words it: 0.66 is "34% smaller"."""
+    if round(ratio, 2) == 1:
+        return tr("the same")
+    return (
+        tr("{gap} smaller", gap=percent(1 - ratio))
+        if ratio < 1
+        else tr("{gap} larger", gap=percent(ratio - 1))
+    )
+
+
 def _facts(model: str, skill: Skill, bounds: tuple[float, float] | None) -> list[Fact]:
-    detail = tr("below 1 is better")
-    if bounds:
-        detail = tr("90% range {range}; below 1 is better", range=span(*map(two_decimals, bounds)))
+    detail = tr("90% range {range}", range=span(*map(_error_gap, bounds))) if bounds else ""
     checked = tr("of {n} forecasts checked", n=count(skill.forecasts))
     is_narrow = skill.forecasts >= _FORECASTS_TO_JUDGE and skill.coverage_95 < _NARROW
     narrow = tr("The ranges were too narrow") if is_narrow else ""
     return [
         Fact(
             tr("Error against no change"),
-            two_decimals(skill.relative_log_wis),
-            "\n".join([tr("Log score ratio"), detail]),
+            _error_gap(skill.relative_log_wis),
+            detail,
             tr("Could be due to chance") if model != BASELINE and _luck(bounds) else "",
         ),
         Fact(tr("Outcomes in the 95% range"), percent(skill.coverage_95), checked, narrow),
         Fact(tr("Outcomes in the 50% range"), percent(skill.coverage_50), checked),
-        Fact(
-            tr("Mean absolute error"),
-            number(skill.absolute_error),
-            tr("{ratio} of the baseline's", ratio=two_decimals(skill.relative_absolute_error)),
-        ),
+        Fact(tr("Average miss"), number(skill.absolute_error), tr("between the forecast and what happened")),
     ]

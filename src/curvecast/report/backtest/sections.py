@@ -35,12 +35,12 @@ _PARTS = {
     "underprediction": msgid("Underprediction"),
 }
 _COLUMNS = {
-    "relative_log_wis": (msgid("Log score ratio"), two_decimals),
-    "relative_wis": (msgid("Score ratio"), two_decimals),
+    "relative_log_wis": (msgid("Relative error ratio"), two_decimals),
+    "relative_wis": (msgid("Absolute error ratio"), two_decimals),
     "coverage_50": (msgid("In 50% range"), percent),
     "coverage_95": (msgid("In 95% range"), percent),
     "bias": (msgid("Bias"), two_decimals),
-    "absolute_error": (msgid("Absolute error"), number),
+    "absolute_error": (msgid("Average miss"), number),
 }
 
 
@@ -59,7 +59,13 @@ def largest_region(backtest: Backtest, model: str) -> Chart:
 
 
 def by_model(backtest: Backtest) -> Table:
-    caption = tr("Ratios are to the no-change baseline, “flat”, on the forecasts that every model made.")
+    caption = sentences(
+        tr("Ratios are to the no-change baseline, “flat”, on the forecasts that every model made."),
+        tr(
+            "Below 1 is better. Relative error counts a miss as a percentage, so that quiet times weigh as "
+            "much as peaks; absolute error counts it in the file's units. Both score the ranges too."
+        ),
+    )
     return _table(summarise(backtest.scores, ["model"]), {"model": tr("Model")}, caption)
 
 
@@ -117,7 +123,7 @@ def by_region(backtest: Backtest, model: str) -> list[Section]:
             place_name(region),
             [region_chart(f"forecasts-{place}", backtest, model, region)],
             folded=True,
-            aside=labelled(tr("Log score ratio"), two_decimals(own[region])),
+            aside=labelled(tr("Relative error ratio"), two_decimals(own[region])),
         )
         for place, region in enumerate(regions[:_MOST_REGION_CHARTS], start=1)
     ]

@@ -49,13 +49,15 @@ def cell_chart(cell: GridCell, found: BulletinFindings, number: int) -> Chart:
             np.append(cell.now.latest, each)
             for each in (ahead.quantiles[:, MEDIAN], *interval(ahead.quantiles, 95))
         )
-        marks.append(line(tr("Forecast"), dates, middle, color=style.BLUE, dash=1))
+        if not (cell.ahead and cell.ahead.either):
+            marks.append(line(tr("Forecast"), dates, middle, color=style.BLUE, dash=1))
         highest = _HEADROOM * max(row["y"] or 0 for mark in marks for row in mark.rows)
         top = highest if 0 < highest < np.nanmax(high) else None
         marks.append(band(tr("95% range"), dates, low, high, color=style.BLUE, opacity=0.14))
     if cell.now.is_alert:
         marks.append(points(tr("Alert"), [counts.end], [cell.now.latest], color=style.VERMILION))
     name, period = cell_name(cell, found), period_word(cell.now)
+    caveat = outbreak_caveat([cell.ahead] if cell.ahead else [])
     caption = sentences(
         tr(
             "{name}: {count} this {period}.", name=name, count=figure_of(cell, cell.now.latest), period=period
@@ -63,8 +65,8 @@ def cell_chart(cell: GridCell, found: BulletinFindings, number: int) -> Chart:
         tr("The forecast for next {period} is {forecast}.", period=period, forecast=forecast_of(cell))
         if ahead
         else "",
-        outbreak_caveat([cell.ahead] if cell.ahead else []),
+        caveat,
     )
     letters = re.findall(r"[^\W_]+", f"{cell.disease} {'' if cell.is_total else cell.region}")
-    spec = figure(marks, y=axis(counts, found.unit), top=top, height=250)
-    return Chart(f"{number}-{'-'.join(letters)}"[:60], titled(spec, name, []), caption, name)
+    spec = figure(marks, y=axis(counts, found.unit), top=top, height=240)
+    return Chart(f"{number}-{'-'.join(letters)}"[:60], titled(spec, name, [caveat]), caption, name)

@@ -14,8 +14,9 @@ from curvecast.report.names import measure_name
 from curvecast.report.page import Block, Chart, Page, Section
 from curvecast.report.wording import labelled
 
-#: The alerts that are listed at the top of the screen and of the Word file, and those that get a chart.
-_ALERTS_SHOWN, _PAPER_ALERTS, _ALERTS_CHARTED = 6, 10, 12
+#: The lines of sentences, warnings and alerts that fit above the chart, on a screen and in the Word file.
+_SCREEN_LINES, _PAPER_LINES = 7, 11
+_ALERTS_CHARTED = 12
 #: The rows of tables that fit on a Word file's second page, and the columns of its grid.
 _PAPER_ROWS, _PAPER_COLUMNS = 30, 13
 _NOW = ("latest", "expected", "previous", "last_year", "per_head", "trend")
@@ -23,21 +24,24 @@ _NEXT = ("outlook", "forecast")
 
 
 def bulletin_page(found: BulletinFindings, notes: Sequence[Note]) -> Page:
-    """Return the page: one sentence, the alerts, the grid, a chart and a folded section for each disease."""
+    """Return the page: the opening, the first alerts, a chart, the grid and a section for each disease."""
     charts = _charts(found)
     overview = [*words.three_sentences(found), *_wholes(found)]
     first = next(iter(charts), None)
     details = [
         _disease(each, {c: chart for c, chart in charts.items() if c is not first}) for each in found.diseases
     ]
+    opening = words.opening(found)
+    room = _SCREEN_LINES - len(opening) - any(note.kind == "warning" for note in notes)
     return Page(
         words.title(found),
         words.subtitle(found),
-        [words.headline(found)],
+        opening,
         lead=[
-            *_alerts(found, _ALERTS_SHOWN),
-            grid(found),
+            *_alerts(found, room),
             *list(charts.values())[:1],
+            grid(found),
+            *(_every_alert(found) if len(found.alerts) > room else []),
             Section(tr("Now and next"), overview),
         ],
         sections=[Section(tr("Each disease"), details)],
@@ -52,7 +56,7 @@ def paper_page(found: BulletinFindings, page: Page, *, appendix: bool) -> Page:
     wholes = _wholes(found) if len(table.rows) + len(found.wholes) + 7 <= _PAPER_ROWS else []
     second = Section(tr("Every disease in every region"), [table, *wholes], starts_page=True)
     lead = [
-        *_alerts(found, _PAPER_ALERTS),
+        *_alerts(found, _PAPER_LINES - len(page.answer)),
         *words.three_sentences(found),
         *list(page.charts.values())[:1],
         second,
@@ -70,6 +74,11 @@ def paper_page(found: BulletinFindings, page: Page, *, appendix: bool) -> Page:
 def _alerts(found: BulletinFindings, most: int) -> list[Block]:
     caption = words.reliability(found)
     return [alerts_table(found, most, caption)] if found.alerts else [caption]
+
+
+def _every_alert(found: BulletinFindings) -> list[Block]:
+    n = len(found.alerts)
+    return [Section(tr("All {n} alerts", n=n), [alerts_table(found, n, "")])]
 
 
 def _wholes(found: BulletinFindings) -> list[Block]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from curvecast.core.text.formats import MISSING, number
-from curvecast.core.text.i18n import chance, join, sentences, span, tr
+from curvecast.core.text.i18n import join, sentences, span, tr
 from curvecast.evaluation.trends import TREND_PERIODS
 from curvecast.report.alerts import expected_text, outlook_name, period_word, trend_name
 from curvecast.report.bulletin.findings import BulletinFindings, GridCell
@@ -13,6 +13,7 @@ from curvecast.report.bulletin.words import (
     next_direction,
     region_label,
 )
+from curvecast.report.forecast.amounts import threshold_chance
 from curvecast.report.forecast.words import outbreak_caveat
 from curvecast.report.names import measure_name
 from curvecast.report.page import Table, Tone
@@ -138,7 +139,8 @@ def _outlook(cell: GridCell) -> str:
 
 
 def _chances(cell: GridCell) -> str:
-    return join(chance(each.chance) for each in (cell.ahead.thresholds if cell.ahead else ())) or MISSING
+    ahead = cell.ahead
+    return (join(threshold_chance(ahead, each) for each in ahead.thresholds) if ahead else "") or MISSING
 
 
 def _issued(cell: GridCell) -> str:

@@ -7,19 +7,21 @@ from datetime import timedelta
 from epiweeks import Week
 
 from curvecast.core.regions import EVERYWHERE
-from curvecast.core.text.formats import MISSING, cases, number, with_unit
+from curvecast.core.text.formats import MISSING, cases, with_unit
 from curvecast.core.text.i18n import chance, clauses, day, join, sentences, span, step_name, tr, trn
 from curvecast.core.text.messages import msgid
 from curvecast.evaluation.alerts import FALSE_ALERTS
+from curvecast.evaluation.situation import Situation
 from curvecast.evaluation.trends import TrendName
 from curvecast.report.alerts import (
     NO_EARLIER_YEAR,
     alerts_sentence,
     period_word,
+    several_periods,
     unchecked_reason,
 )
-from curvecast.report.bulletin.findings import BulletinFindings, GridCell
-from curvecast.report.forecast.amounts import change
+from curvecast.report.bulletin.findings import BulletinFindings, DiseaseFindings, GridCell
+from curvecast.report.forecast.amounts import change, next_figure
 from curvecast.report.names import measure_name, place_name
 from curvecast.report.wording import amount, between, bracketed, labelled
 
@@ -37,7 +39,10 @@ _NEXT = {
     "rising": msgid("{names} likely higher"),
     "falling": msgid("{names} likely lower"),
     "unclear": msgid("no clear change in {names}"),
+    "unknown": msgid("direction unknown for {names}"),
 }
+#: A disease's rise on the period before is worth a place in the opening from this share up.
+_LARGE_RISE = 0.25
 
 
 def title(found: BulletinFindings) -> str:
@@ -88,17 +93,22 @@ def forecast_of(cell: GridCell) -> str:
     if cell.ahead is None:
         return MISSING
     value = cell.ahead.headline.periods[0].value
-    return bracketed(amount(cell.now.counts, value.median), between(cell.now.counts, value))
+    return bracketed(next_figure(cell.ahead), between(cell.now.counts, value))
 
 
 def next_direction(cell: GridCell) -> str | None:
     """Return the forecast's direction, unless a repair makes it start from another count than that shown."""
     is_comparable = cell.ahead and math.isfinite(cell.now.latest) and not cell.ahead.starts_elsewhere
-    return cell.ahead.headline.direction if cell.ahead and is_comparable else None
+    return cell.ahead.outlook if cell.ahead and is_comparable else None
 
 
-def headline(found: BulletinFindings) -> str:
-    """Return the one sentence that a bulletin opens with."""
+def opening(found: BulletinFindings) -> list[str]:
+    """Return the headline, and a sentence each on lasting alerts, thresholds reached and the largest rise."""
+    said = [_headline(found), _lasting(found), _thresholds_reached(found), _largest_rise(found)]
+    return list(filter(None, said))
+
+
+def _headline(found: BulletinFindings) -> str:
     totals = [each.total for each in found.diseases if each.total and each.total.now.is_alert]
     alerts = found.alerts or sorted(totals, key=lambda cell: cell.now.urgency)
     if not found.checked:
@@ -113,21 +123,100 @@ def headline(found: BulletinFindings) -> str:
     return alerts_sentence(len(found.alerts), cell_name(first, found), seen, first.now)
 
 
+def _lasting(found: BulletinFindings) -> str:
+    """Return a sentence on the alerts that the period before raised too, if there are any."""
+    lasting = [cell for cell in found.alerts if cell.now.periods_in_alert > 1]
+    if not lasting:
+        return ""
+    names, now = _few([cell_name(cell, found) for cell in lasting], 2), lasting[0].now
+    if len(lasting) > 1:
+        return tr("Alerts for {time} running or longer: {names}.", time=several_periods(2, now), names=names)
+    time = several_periods(now.periods_in_alert, now)
+    return tr("{name} has raised an alert for {time} running.", name=names, time=time)
+
+
+def _thresholds_reached(found: BulletinFindings) -> str:
+    totals = [each.total for each in found.diseases if each.total]
+    reached = [
+        bracketed(
+            cell_name(cell, found),
+            tr(
+                "{count}, threshold {level}",
+                count=figure_of(cell, cell.now.latest),
+                level=figure_of(cell, level),
+            ),
+        )
+        for cell in [*found.alerts, *totals, *(cell for cell in found.cells if not cell.now.is_alert)]
+        if (level := cell.reached) is not None
+    ]
+    return tr("At or above the threshold set: {names}.", names=_few(reached, 1)) if reached else ""
+
+
+def _rise_beyond_alerts(disease: DiseaseFindings) -> float:
+    """Return how much a disease as a whole has risen outside its alerts, if that is large and clear, or 0."""
+    whole = disease.whole
+    if whole is None or whole.now.trend.name != "rising" or whole.now.check is None:
+        return 0.0
+    alerts = [cell.now for cell in disease.cells if cell.now.is_alert]
+    rise = whole.now.latest - whole.now.previous - sum(now.latest - now.previous for now in alerts)
+    return rise if rise >= _LARGE_RISE * whole.now.previous else 0.0
+
+
+def _largest_rise(found: BulletinFindings) -> str:
+    """Return a sentence on the largest rise that the alerts do not show, and on whether it is usual."""
+    disease = max(found.diseases, key=_rise_beyond_alerts)
+    whole = disease.whole
+    if not (whole and whole.now.check and _rise_beyond_alerts(disease)):
+        return ""
+    template = msgid("{rise}, which raises no alert; there is no earlier year to compare with.")
+    if whole.now.is_alert:
+        template = msgid("{rise}, which takes the total above its alert limit.")
+    elif whole.now.check.years:
+        template = msgid("{rise}, which is within the usual range for the season.")
+    rise = tr(
+        "{disease} rose from {before} to {latest} in a {period}",
+        disease=measure_name(disease.name),
+        before=figure_of(whole, whole.now.previous),
+        latest=figure_of(whole, whole.now.latest),
+        period=period_word(whole.now),
+    )
+    if whole.now.is_estimate:
+        rise = bracketed(rise, tr("late reports estimated"))
+    elif whole.is_total and (rising := sum(cell.now.trend.name == "rising" for cell in disease.cells)):
+        rise = bracketed(rise, tr("rising in {n} of {total} regions", n=rising, total=len(disease.cells)))
+    return tr(template, rise=rise)
+
+
 def reliability(found: BulletinFindings) -> str:
     """Return what an alert means, how many to expect by chance, and what could not be checked."""
     checks = [cell.now.check for cell in found.cells if cell.now.check]
-    meaning = tr(
-        "An alert is a count above the limit that 99 in 100 ordinary counts stay within. With {n} series "
-        "checked, expect about {false} false alerts a {period}.",
-        n=f"{len(checks):,}",
-        false=number(FALSE_ALERTS * len(checks), 2),
-        period=period_word(found.cells[0].now),
+    meaning = sentences(
+        tr("An alert is a count above the limit that 99 in 100 ordinary counts stay within."),
+        _false_alerts(len(checks), found.cells[0].now) if checks else "",
     )
     short = sum(not check.years for check in checks)
     caveat = tr(NO_EARLIER_YEAR)
     if short < len(checks):
         caveat = labelled(tr("{n} of the series", n=short), caveat)
     return sentences(meaning if checks else "", caveat if short else "", _unchecked(found))
+
+
+def _false_alerts(checked: int, now: Situation) -> str:
+    """Return how often chance alone raises an alert among so many series, in whole numbers."""
+    rate = FALSE_ALERTS * checked
+    if (apart := round(1 / rate)) > 1:
+        return tr(
+            "With {checked} series checked, expect a false alert about once in {time}.",
+            checked=checked,
+            time=several_periods(apart, now),
+        )
+    return trn(
+        "With {checked} series checked, expect about {n} false alert a {period}.",
+        "With {checked} series checked, expect about {n} false alerts a {period}.",
+        round(rate),
+        checked=f"{checked:,}",
+        period=period_word(now),
+    )
 
 
 def _unchecked(found: BulletinFindings) -> str:
@@ -158,7 +247,7 @@ def three_sentences(found: BulletinFindings) -> list[str]:
     period = period_word(cells[0].now)
     said = [
         tr("Now, as observed: {clauses}.", clauses=clauses(observed)),
-        _thresholds(found) or _last_year(found, cells),
+        _nearest_threshold(found) or _last_year(found, cells),
         tr("Next {period}, as forecast: {clauses}.", period=period, clauses=clauses(coming))
         if coming
         else "",
@@ -190,11 +279,16 @@ def _last_year(found: BulletinFindings, cells: Sequence[GridCell]) -> str:
     return tr("Against the same time last year: {changes}.", changes=_few(changes, 5))
 
 
-def _thresholds(found: BulletinFindings) -> str:
+def _nearest_threshold(found: BulletinFindings) -> str:
+    """Return a sentence on the likeliest threshold, if none has been reached."""
     watched = [cell for each in found.diseases for cell in each.with_total if cell.thresholds]
-    reached = [cell for cell in watched if cell.reached]
-    if reached:
-        return tr("At or above the threshold set: {names}.", names=_names(found, reached))
+    if any(cell.reached for cell in watched):
+        return ""
+    if untold := [c for c in watched if c.ahead and c.ahead.understates(c.ahead.thresholds[0])]:
+        return tr(
+            "No threshold has been reached; after an alert, the chance cannot be told for {names}.",
+            names=_names(found, untold),
+        )
     chances = {cell: cell.ahead.thresholds[0].chance for cell in watched if cell.ahead}
     if not chances:
         return ""

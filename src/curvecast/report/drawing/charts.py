@@ -17,8 +17,8 @@ from curvecast.core.text.messages import current_language
 from curvecast.report.drawing import style
 from curvecast.report.drawing.descriptions import describe_lines
 from curvecast.report.drawing.legend import legend_layer
-from curvecast.report.formats.text import width as text_width
 from curvecast.report.page import Spec
+from curvecast.report.wording import width as text_width
 
 Places = Iterable[date] | Iterable[float]
 

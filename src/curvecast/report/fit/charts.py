@@ -1,16 +1,19 @@
 """The pictures of a fit."""
 
 from collections.abc import Sequence
+from datetime import date
 from itertools import compress
 
 import numpy as np
 
 from curvecast.core.arrays import Floats
+from curvecast.core.regions import in_region
 from curvecast.core.series import Series
 from curvecast.core.steps import DAYS
-from curvecast.core.text.i18n import tr
+from curvecast.core.text.formats import count
+from curvecast.core.text.i18n import day, sentences, tr
 from curvecast.inference.fit_json import RegionFit
-from curvecast.inference.fitted import Fitted, Trace, Trajectory
+from curvecast.inference.fitted import Trace, Trajectory
 from curvecast.report.drawing import style
 from curvecast.report.drawing.annotations import holiday_marks
 from curvecast.report.drawing.charts import Mark, band, bars, event, figure, level, line, points
@@ -41,20 +44,45 @@ def fit_chart(name: str, trace: Trace, entry: RegionFit) -> Chart:
     return Chart(name, spec, caption)
 
 
-def regions_chart(name: str, fits: Sequence[Fitted]) -> Chart:
+def regions_chart(name: str, entries: Sequence[RegionFit]) -> Chart:
     """Return a chart of the counts and the model in the largest regions."""
-    largest = sorted(fits, key=lambda each: -np.nansum(each.series.values))[:_MOST_REGIONS]
+    largest = sorted(entries, key=lambda each: -np.nansum(each.fitted.series.values))[:_MOST_REGIONS]
     marks = []
-    for dash, (fitted, color) in enumerate(zip(largest, style.PALETTE, strict=False)):
-        series, (observed, best) = fitted.series, fitted.compared
+    for dash, (entry, color) in enumerate(zip(largest, style.PALETTE, strict=False)):
+        series, (observed, best) = entry.fitted.series, entry.fitted.compared
+        unreported = _backlog_to_come(entry, series.dates) if entry.fitted.on_totals else 0.0
         marks += [
-            points("", series.dates, observed, color=color),
-            line(place_name(series.region), series.dates, best, color=color, dash=dash),
+            points("", series.dates, observed - unreported, color=color),
+            line(place_name(series.region), series.dates, best - unreported, color=color, dash=dash),
         ]
-    first = largest[0]
+    first = largest[0].fitted
     total = tr("Total of {target}", target=measure_name(first.series.target))
-    caption = tr("Dots are the counts and lines the model, in the {n} largest regions.", n=len(largest))
+    caption = sentences(
+        tr("Dots are the counts and lines the model, in the {n} largest regions.", n=len(largest)),
+        tr("The counts are shown after repairs, such as spreading out a backlog.")
+        if any(note.kind == "repair" for each in largest for note in each.fitted.series.notes)
+        else "",
+        *(_about_backlog(each) for each in largest if each.fitted.on_totals),
+    )
     return Chart(name, figure(marks, y=total if first.on_totals else _axis_title(first.series)), caption)
+
+
+def _backlog_to_come(entry: RegionFit, dates: Sequence[date]) -> Floats:
+    """Return, for each date, the part of the fitted series' running total that was only reported later."""
+    when, size = entry.backlog or (date.min, 0.0)
+    return np.array([size * (each < when) for each in dates])
+
+
+def _about_backlog(entry: RegionFit) -> str:
+    if entry.backlog is None:
+        return ""
+    when, size = entry.backlog
+    said = tr(
+        "The step on {date} is a backlog of about {n} older cases, which the model did not see.",
+        date=day(when),
+        n=count(size),
+    )
+    return str(in_region(said, place_name(entry.fitted.series.region)))
 
 
 def course_chart(name: str, trace: Trace, entry: RegionFit) -> Chart:
@@ -75,10 +103,11 @@ def totals_chart(name: str, trace: Trace, entry: RegionFit) -> Chart:
     dates = [series.date_at(index) for index in range(steps)]
     marks = [
         *holiday_marks(entry.holidays, series.start, series.end),
-        line(tr("Model"), dates, fitted[:steps], color=style.BLUE),
+        line(tr("Model"), dates, fitted[:steps] - _backlog_to_come(entry, dates), color=style.BLUE),
         *_counts(trace, entry, steps, as_totals=True),
     ]
-    return Chart(name, figure(marks, y=tr("Total of {target}", target=measure_name(series.target))))
+    total = tr("Total of {target}", target=measure_name(series.target))
+    return Chart(name, figure(marks, y=total), _about_backlog(entry))
 
 
 def residual_chart(name: str, entry: RegionFit) -> Chart:
@@ -140,7 +169,9 @@ def _counts(trace: Trace, entry: RegionFit, steps: int, *, as_totals: bool = Fal
     reported = entry.reported if entry.reported and trace is entry.fitted.traces[0] else series
     reported = reported.since(series.start).until(series.end)
     seen, used = (
-        np.where(np.isnan(each.values), np.nan, each.totals) if as_totals else each.values
+        np.where(np.isnan(each.values), np.nan, each.totals - _backlog_to_come(entry, each.dates))
+        if as_totals
+        else each.values
         for each in (reported, series)
     )
     changed = np.abs(used - seen) > _VISIBLE * np.nanmax(np.abs(used))

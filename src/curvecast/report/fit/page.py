@@ -50,7 +50,7 @@ def fit_page(name: str, entries: Sequence[RegionFit], notes: Sequence[Note]) -> 
             details=_details(first),
         )
     sections = [_region(entry, position) for position, entry in enumerate(entries, 1)]
-    lead = [charts.regions_chart("regions", fits), estimate_tables.regions_table(fits)]
+    lead = [charts.regions_chart("regions", entries), estimate_tables.regions_table(fits)]
     lead += [*_listings(first, leading=True), *_assumptions(fits)]
     return Page(title, subtitle, [*caveat, *_regions_answer(fits)], lead=lead, sections=sections, notes=notes)
 
@@ -95,9 +95,9 @@ def _answer(entry: RegionFit) -> list[str]:
         if "poor-fit" in codes
         else "",
         tr("The wave has not turned yet, so the model's peak is no forecast: most outbreaks slow far sooner.")
-        if "before-peak" in codes
+        if _is_before_peak(fitted)
         else "",
-        *_outcome(fitted),
+        *([] if _is_before_peak(fitted) else _outcome(fitted)),
         *map(str, fitted.findings),
         tr("No population was given, so anything beyond the data is less sure than its range suggests.")
         if "no-population" in codes
@@ -150,15 +150,15 @@ def _outcome(fitted: Fitted) -> list[str]:
 
 
 def _facts(fitted: Fitted) -> list[Fact]:
-    """Return the reproduction number, the peak, the final size and how closely the model fits."""
+    """Return R0, how closely the model fits, and the peak and final size, or the growth before a peak."""
     doubt = warning_beside(fitted.notes, "poor-fit", "not-converged")
+    is_early = _is_before_peak(fitted)
     facts = [
         Fact(estimate_label(each), number(each.value), _range(estimate_range(each)), doubt)
         for each in fitted.derived
-        if each.name == "R0"
+        if each.name == "R0" or (is_early and each.name == "doubling time")
     ]
-    if marks := fitted.landmarks:
-        doubt = doubt or warning_beside(fitted.notes, "before-peak")
+    if (marks := fitted.landmarks) and not is_early:
         facts.append(replace(_date_fact(tr("Peak"), marks.peak), warning=doubt))
         if size := marks.final_size:
             doubt = doubt or warning_beside(fitted.notes, "no-population")
@@ -180,7 +180,11 @@ def _details(fitted: Fitted) -> list[str]:
         Fact("RMSE", number(fit.rmse), tr("relative error {share}", share=percent(fit.mean_relative_error))),
         *([_score(fitted.score)] if fitted.score else []),
     ]
-    return list(map(str, facts))
+    return [sentences(*_outcome(fitted)) if _is_before_peak(fitted) else "", *map(str, facts)]
+
+
+def _is_before_peak(fitted: Fitted) -> bool:
+    return any(note.code == "before-peak" for note in fitted.notes)
 
 
 def _date_fact(label: str, when: When) -> Fact:

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from datetime import date
 
 from curvecast.core.text.formats import MISSING, cases, with_unit
-from curvecast.core.text.i18n import join, span, step_name, tr
+from curvecast.core.text.i18n import chance, join, span, step_name, tr
 from curvecast.core.text.messages import msgid
 from curvecast.data.layout.measures import UNNAMED
 from curvecast.data.vocabulary import role_of
 from curvecast.evaluation.headline import ForecastPeriod
 from curvecast.evaluation.issued import Revision
+from curvecast.evaluation.thresholds import ThresholdProbability
 from curvecast.report.forecast.findings import RegionFindings
 from curvecast.report.names import place_name
 from curvecast.report.wording import amount, bracketed
@@ -43,6 +44,20 @@ def in_unit(found: RegionFindings, text: str) -> str:
 def per_step(found: RegionFindings, text: str) -> str:
     """Add "a day", "a week" and so on to a formatted number of new counts. A level is left as it is."""
     return text if found.forecast.history.is_level else tr(_PER_STEP[found.forecast.step], count=text)
+
+
+def next_figure(found: RegionFindings) -> str:
+    """Format the first period's median, or both medians if the newest counts may or may not be complete."""
+    history = found.forecast.history
+    if not found.either:
+        return amount(history, found.headline.periods[0].value.median)
+    low, high = sorted(answer.coming.median for answer in found.either)
+    return tr("{one} or {other}", one=amount(history, low), other=amount(history, high))
+
+
+def threshold_chance(found: RegionFindings, threshold: ThresholdProbability) -> str:
+    """Format the chance of reaching a threshold, unless an alert makes it misleading."""
+    return tr("Cannot be told") if found.understates(threshold) else chance(threshold.chance)
 
 
 def change(now: float, before: float) -> str:

@@ -11,19 +11,32 @@ import numpy as np
 
 from curvecast.core.text.formats import MISSING, number
 from curvecast.core.text.i18n import chance, sentences, tr
+from curvecast.core.text.messages import msgid
 from curvecast.impact.maps import Map
 from curvecast.report.alerts import alert_name, outlook_name, period_word, trend_name
 from curvecast.report.drawing.maps import map_chart
 from curvecast.report.forecast import words
-from curvecast.report.forecast.amounts import change, period_name, region_name, some_of
+from curvecast.report.forecast.amounts import (
+    change,
+    next_figure,
+    period_name,
+    region_name,
+    some_of,
+    threshold_chance,
+)
 from curvecast.report.forecast.cautions import forecast_warning
 from curvecast.report.forecast.findings import RegionFindings
 from curvecast.report.page import Chart, Spark, Table, Tone
-from curvecast.report.wording import amount, between, bracketed, two_decimals
+from curvecast.report.wording import amount, between, bracketed, region_tally, two_decimals
 
 #: A sparkline shows this many past periods.
 _SPARK_PERIODS = 12
 _DAGGER = "†"
+_OUTLOOKS = {
+    "rising": msgid("likely higher in {regions}"),
+    "falling": msgid("likely lower in {regions}"),
+    "unknown": msgid("direction unknown in {regions}"),
+}
 
 
 @dataclass(frozen=True)
@@ -53,12 +66,9 @@ def next_median(found: RegionFindings) -> float:
 
 def outlooks_words(regions: Sequence[RegionFindings]) -> str:
     """Return one sentence on the directions of the regions' forecasts."""
-    directions = Counter(each.headline.direction for each in regions if not each.starts_elsewhere)
-    said = tr(
-        "likely higher in {rising} of {total} regions and likely lower in {falling}",
-        rising=directions["rising"],
-        falling=directions["falling"],
-        total=len(regions),
+    directions = Counter(each.outlook for each in regions if not each.starts_elsewhere)
+    said = region_tally(_OUTLOOKS, directions, len(regions)) or tr(
+        "no region is likely to be higher or lower"
     )
     return tr("Next {period}, as forecast: {clauses}.", period=period_word(regions[0].now), clauses=said)
 
@@ -138,16 +148,14 @@ def board_columns(regions: Sequence[RegionFindings]) -> list[BoardColumn]:
         BoardColumn(
             tr("Next {period}", period=period_word(first.now)),
             _net_probability_of_rise,
-            lambda each: MISSING if each.starts_elsewhere else outlook_name(each.headline.direction),
+            lambda each: MISSING if each.starts_elsewhere else outlook_name(each.outlook),
             "text",
             in_workbook=tr("Direction"),
         ),
         BoardColumn(
             tr("Forecast, {when}", when=ahead) if same_origin else tr("Forecast"),
             next_median,
-            lambda each: (
-                amount(each.forecast.history, next_median(each)) + _DAGGER * bool(forecast_warning(each))
-            ),
+            lambda each: next_figure(each) + _DAGGER * bool(forecast_warning(each)),
         ),
         BoardColumn(
             tr("95% range"),
@@ -183,9 +191,19 @@ def _chance_of(found: RegionFindings, place: int | None) -> float:
 def _reaching(regions: Sequence[RegionFindings], place: int | None) -> str:
     first = regions[0]
     level = tr("its threshold") if place is None else words.threshold_level(first, first.thresholds[place])
-    likely = [each for each in regions if _chance_of(each, place) >= 0.05]
+    untold = [each for each in regions if each.thresholds and each.understates(each.thresholds[place or 0])]
+    likely = [each for each in regions if _chance_of(each, place) >= 0.05 and each not in untold]
     likely.sort(key=lambda each: -_chance_of(each, place))
     named = [bracketed(region_name(each), chance(_chance_of(each, place))) for each in likely]
+    if untold:
+        alerted = tr(
+            "After an alert, the chance of reaching {level} cannot be told for {names}.",
+            level=level,
+            names=some_of([region_name(each) for each in untold]),
+        )
+        return sentences(
+            alerted, tr("The likeliest elsewhere: {names}.", names=some_of(named)) if named else ""
+        )
     if not named:
         return tr("No single region has as much as a 5% chance of reaching {level}.", level=level)
     return tr("Most likely to reach {level}: {names}.", level=level, names=some_of(named))
@@ -197,7 +215,7 @@ def _threshold_column(first: RegionFindings, place: int | None) -> BoardColumn:
         if place is None
         else words.threshold_name(first, first.thresholds[place]),
         lambda each: _chance_of(each, place),
-        lambda each: chance(_chance_of(each, place)) if each.thresholds else MISSING,
+        lambda each: threshold_chance(each, each.thresholds[place or 0]) if each.thresholds else MISSING,
         "chance",
     )
 

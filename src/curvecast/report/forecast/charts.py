@@ -39,13 +39,17 @@ def fan_chart(found: RegionFindings, name: str) -> Chart:
     start = (past if found.may_be_complete else past_at_step(forecast)).values[-1]
     marks = [
         *present_marks(forecast, past),
-        *_fan(forecast, forecast.quantiles, start),
+        *(_two_answers(found, start) if found.either else _fan(forecast, forecast.quantiles, start)),
         *_earlier(found, past.start),
         *joined(_label(forecast), past.dates, past.values),
     ]
     caption = tr(
         "The blue line is the median forecast; outcomes should fall in the pale band 19 times in 20."
     )
+    if found.either:
+        caption = tr(
+            "The bands cover both answers. No line is drawn, as a course between the two is not likely."
+        )
     if found.now.is_alert and found.now.check and past.step == found.now.counts.step:
         marks.append(
             points(tr("Alert limit"), [past.end], [found.now.check.limit], color=style.ORANGE, hollow=True)
@@ -155,6 +159,19 @@ def _earlier(found: RegionFindings, since: date) -> list[Mark]:
     return [
         line(label, dates, medians, color=style.GREEN, dash=1),
         points("", dates, medians, color=style.GREEN),
+    ]
+
+
+def _two_answers(found: RegionFindings, start: float) -> list[Mark]:
+    """Return the ranges without their median, and each answer's first period if the chart is by period."""
+    forecast = found.forecast
+    *ranges, _ = _fan(forecast, forecast.quantiles, start)
+    if forecast.step == "day" or not found.either:
+        return ranges
+    looks = {tr("If incomplete"): style.PURPLE, tr("If complete"): style.BLUE}
+    return ranges + [
+        points(label, forecast.dates[:1], [answer.coming.median], color=color)
+        for (label, color), answer in zip(looks.items(), found.either, strict=True)
     ]
 
 

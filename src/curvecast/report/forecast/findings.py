@@ -6,7 +6,7 @@ from datetime import date
 
 from curvecast.core.arrays import Floats
 from curvecast.core.forecast import Failure, Forecast
-from curvecast.evaluation.both_answers import BothAnswers
+from curvecast.evaluation.both_answers import BothAnswers, DirectionAnswer
 from curvecast.evaluation.headline import Headline
 from curvecast.evaluation.issued import ForecastReview
 from curvecast.evaluation.situation import Situation
@@ -54,6 +54,30 @@ class RegionFindings:
     def is_in_outbreak(self) -> bool:
         """Whether the latest count raises an alert that does not rest on a doubtful nowcast."""
         return self.now.is_alert and not self.may_be_complete
+
+    @property
+    def either(self) -> tuple[DirectionAnswer, DirectionAnswer] | None:
+        """The answers if the newest counts are incomplete and if they are complete, where the two disagree.
+
+        The forecast is then a blend, whose median need not be near either.
+        """
+        both = self.both
+        return (
+            (both.if_incomplete, both.as_reported) if both and both.undecided and both.as_reported else None
+        )
+
+    @property
+    def outlook(self) -> str:
+        """The direction that a report gives for the next period, which may be "unknown"."""
+        return "unknown" if self.either else self.trusted(self.headline.direction)
+
+    def trusted(self, direction: str) -> str:
+        """Return `direction`, or "unknown" for a fall after an alert, when forecasts are often too low."""
+        return "unknown" if direction == "falling" and self.now.is_alert else direction
+
+    def understates(self, threshold: ThresholdProbability) -> bool:
+        """Return whether a threshold may look unlikely only because forecasts after an alert run low."""
+        return self.now.is_alert and threshold.chance < 0.5
 
     @property
     def starts_elsewhere(self) -> bool:

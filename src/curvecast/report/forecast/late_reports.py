@@ -1,5 +1,7 @@
 """What a forecast's opening and its chart say of late reports and holidays."""
 
+from dataclasses import replace
+
 from curvecast.core.forecast import Forecast
 from curvecast.core.reporting import EVEN
 from curvecast.core.series import Series
@@ -17,6 +19,7 @@ _DIRECTIONS = {
     "rising": msgid("likely higher"),
     "falling": msgid("likely lower"),
     "unclear": msgid("no clear change"),
+    "unknown": msgid("direction unknown after an alert"),
 }
 #: The notes that are repeated among the details, because the figures cannot be understood without them.
 _OPENING_NOTES = ("late-reports", "few-reports", "holiday-dip", "catch-up")
@@ -24,13 +27,15 @@ _OPENING_NOTES = ("late-reports", "few-reports", "holiday-dip", "catch-up")
 
 def undecided_words(found: RegionFindings) -> list[str]:
     """Return both answers, if the direction depends on whether the newest counts are complete."""
-    both = found.both
-    if both is None or both.as_reported is None or not both.undecided:
+    if not found.either:
         return []
+    incomplete, complete = found.either
+    # Any alert is that of the counts once completed.
+    incomplete = replace(incomplete, direction=found.trusted(incomplete.direction))
     return [
         tr("The direction cannot be told yet: it depends on whether the newest counts are complete."),
-        tr("If they are incomplete: {answer}.", answer=_answer_words(found, both.if_incomplete)),
-        tr("If they are complete: {answer}.", answer=_answer_words(found, both.as_reported)),
+        tr("If they are incomplete: {answer}.", answer=_answer_words(found, incomplete)),
+        tr("If they are complete: {answer}.", answer=_answer_words(found, complete)),
     ]
 
 
@@ -47,7 +52,9 @@ def late_report_words(found: RegionFindings) -> list[str]:
             *told,
             tr(
                 "If the counts are taken as they stand: {answer}.",
-                answer=_answer_words(found, both.as_reported),
+                answer=_answer_words(
+                    found, replace(both.as_reported, direction=found.trusted(both.as_reported.direction))
+                ),
             ),
         ]
     chance = found.forecast.allowance.present.chance_incomplete if found.forecast.allowance else EVEN

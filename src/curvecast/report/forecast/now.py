@@ -21,7 +21,7 @@ from curvecast.report.forecast.amounts import quantity, region_name, some_of, wh
 from curvecast.report.forecast.findings import RegionFindings
 from curvecast.report.notes import warning_beside
 from curvecast.report.page import Fact
-from curvecast.report.wording import amount, bracketed
+from curvecast.report.wording import amount, bracketed, region_tally
 
 _TRENDS = {
     "rising": msgid("the trend is rising"),
@@ -72,6 +72,8 @@ def now_fact(found: RegionFindings) -> Fact:
     # Where the counts may be complete as they stand, the card has the count that is certain.
     is_in_doubt = found.may_be_complete and now.is_estimate
     alert = tr("Not checked for an alert") if now.unchecked else alert_name(now)
+    if found.is_sum and now.check and not now.is_alert:
+        alert = tr("The total is within its limit")
     trend = bracketed(trend_name(now), tr("late reports estimated")) if now.is_estimate else trend_name(now)
     return Fact(
         tr("Now: {dates}", dates=span(when(found, first), when(found, end))),
@@ -146,12 +148,11 @@ def trends_words(ranked: Sequence[RegionFindings]) -> str:
         for each in ranked
         if each.now.trend.name == "rising" and not each.now.is_back_to_normal
     ]
-    share = tr("{n} of {total} regions", n=len(rising), total=len(ranked))
-    said = tr(
-        "the trend is rising in {rising} and falling in {falling}",
-        rising=bracketed(share, some_of(rising, _MOST_NAMED)) if 0 < len(rising) < len(ranked) else share,
-        falling=names["falling"],
-    )
+    up = region_tally({"rising": msgid("the trend is rising in {regions}")}, names, len(ranked))
+    down = region_tally({"falling": msgid("the trend is falling in {regions}")}, names, len(ranked))
+    if 0 < len(rising) < len(ranked):
+        up = bracketed(up, some_of(rising, _MOST_NAMED))
+    said = clauses([up, down]) or tr("no region is clearly rising or falling")
     normal = tr("{names} back to normal", names=some_of(back, _MOST_NAMED)) if back else ""
     return tr("Now, as observed: {clauses}.", clauses=clauses([said, normal]))
 

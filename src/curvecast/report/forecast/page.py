@@ -109,7 +109,8 @@ def _board(findings: Findings) -> Page:
     facts, details, sections = alerts_fact(ranked), [], []
     if total:
         facts += [
-            replace(each, label=tr("Total · {label}", label=each.label)) for each in words.facts(total)[:3]
+            replace(each, label=tr("All regions · {label}", label=each.label))
+            for each in words.facts(total)[:3]
         ]
         said = filter(None, [*words.answer(total), *words.details(total)])
         details = [labelled(tr("Total"), line) for line in said if line not in words.next_words(total)]
@@ -217,4 +218,5 @@ def _periods(found: RegionFindings) -> Table:
         headers.append(tr("Reported later"))
         for row, period in zip(rows, periods, strict=True):
             row.append(amount(history, period.observed, exact=True))
-    return Table(headers, rows)
+    blend = tr("These figures blend both answers, so rely on the ranges and not on the middle values.")
+    return Table(headers, rows, blend if found.either else "")

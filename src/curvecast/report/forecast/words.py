@@ -14,7 +14,7 @@ from curvecast.evaluation.headline import Peak, Spread, as_reported
 from curvecast.evaluation.scores import MEDIAN
 from curvecast.evaluation.thresholds import ThresholdProbability
 from curvecast.report.alerts import outlook_name, period_word
-from curvecast.report.forecast.amounts import in_unit, per_step, period_name, quantity, when
+from curvecast.report.forecast.amounts import in_unit, per_step, period_name, quantity, threshold_chance, when
 from curvecast.report.forecast.cautions import forecast_warning, horizon_note, region_cautions
 from curvecast.report.forecast.findings import RegionFindings
 from curvecast.report.forecast.late_reports import late_report_words, undecided_words
@@ -52,6 +52,13 @@ def next_words(found: RegionFindings) -> list[str]:
     """Return the forecast for the first period: in one sentence, unless its direction needs explaining."""
     if both := undecided_words(found):
         return both
+    if found.outlook == "unknown" and not found.starts_elsewhere:
+        said = tr(
+            "Next {period}'s direction cannot be told, though the model gives {count}.",
+            period=period_word(found.now),
+            count=_coming(found),
+        )
+        return [said]
     if not found.starts_elsewhere:
         return [tr("{outlook}, with {count}.", outlook=_outlook(found), count=_coming(found))]
     start = tr(
@@ -84,14 +91,25 @@ def facts(found: RegionFindings) -> list[Fact]:
     label = tr("Next: {dates}", dates=period_name(found, first))
     coming = _figure(found, label, first.value, forecast_warning(found))
     cards = [now_fact(found), replace(coming, detail=f"{_odds(found)}\n{coming.detail}".strip())]
+    if found.either:
+        labels = (
+            tr("{next}, if counts are incomplete", next=label),
+            tr("{next}, if they are complete", next=label),
+        )
+        cards[1:] = [
+            _figure(found, name, each.coming, "") for name, each in zip(labels, found.either, strict=True)
+        ]
     far = warning_beside([*horizon_note([found.forecast]), *notes], "long-horizon", "short-history")
-    far = coming.warning if found.is_in_outbreak else far
+    far = coming.warning if found.is_in_outbreak or found.either else far
     end = tr("by {date}", date=when(found, last.last))
-    cards += [Fact(threshold_name(found, each), chance(each.chance), end, far) for each in found.thresholds]
+    cards += [
+        Fact(threshold_name(found, each), threshold_chance(found, each), end, far)
+        for each in found.thresholds
+    ]
     if found.forecast.takeover:
         return [*cards, *takeover_facts(found.forecast.takeover)]
-    if len(headline.periods) > 1 and not found.thresholds:
-        whole = tr("In all, to {date}", date=when(found, last.last))
+    if len(headline.periods) > 1 and not found.thresholds and not found.either:
+        whole = tr("Forecast sum to {date}", date=when(found, last.last))
         label = whole if headline.total else period_name(found, last)
         cards.append(_figure(found, label, headline.total or last.value, far))
     peak = _shown_peak(found)
@@ -134,10 +152,10 @@ def _outlook(found: RegionFindings) -> str:
 def _odds(found: RegionFindings) -> str:
     """Return the forecast's direction, with its chance unless an alert makes that unreliable."""
     headline = found.headline
-    if found.starts_elsewhere or (found.both and found.both.undecided):
+    if found.starts_elsewhere:
         return ""
-    name = outlook_name(headline.direction)
-    if headline.direction == "unclear" or found.is_in_outbreak:
+    name = outlook_name(found.outlook)
+    if found.outlook in ("unclear", "unknown") or found.is_in_outbreak:
         return name
     odds = headline.chance_higher if headline.direction == "rising" else headline.chance_lower
     return tr("{outlook}, chance {chance}", outlook=name, chance=chance(odds))
@@ -161,7 +179,7 @@ def _coming(found: RegionFindings) -> str:
 
 def _total(found: RegionFindings) -> str:
     total = found.headline.total
-    if total is None or len(found.headline.periods) < 2:
+    if total is None or len(found.headline.periods) < 2 or found.either:
         return ""
     return tr(
         "Up to {date}, expect about {median} in all (95% range {range}).",
@@ -177,6 +195,12 @@ def _threshold(found: RegionFindings, threshold: ThresholdProbability) -> str:
         "end": when(found, threshold.by_date[-1].date, year=True),
         "chance": chance(threshold.chance),
     }
+    if found.understates(threshold):
+        if threshold.already:
+            return tr(
+                "{level} has been reached already, and the chance of staying there cannot be told.", **odds
+            )
+        return tr("After an alert, the chance of reaching {level} by {end} cannot be told.", **odds)
     if threshold.already:
         return tr(
             "{level} has been reached already, and the chance of being there again by {end} is {chance}.",
@@ -201,6 +225,8 @@ def _shown_peak(found: RegionFindings) -> Peak | None:
     """Return any peak worth giving. It has no date if the median forecast stays under the last high."""
     forecast, peak = found.forecast, found.headline.peak
     if peak is None or forecast.is_steady or forecast.takeover:
+        return None
+    if found.now.is_alert and (peak.chance_passed >= 0.5 or found.outlook == "unknown"):
         return None
     is_only_noise = peak.in_sight and _highest_median(forecast) <= peak.past_height
     return replace(peak, in_sight=False, near=True) if is_only_noise else peak

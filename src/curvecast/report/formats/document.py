@@ -12,8 +12,9 @@ from docx.shared import Cm, Pt, RGBColor
 
 from curvecast.core.text.i18n import tr
 from curvecast.core.text.messages import Text
-from curvecast.report.formats.text import printable, width
+from curvecast.report.formats.text import printable
 from curvecast.report.page import Block, Bullets, Chart, Code, Drawer, Page, Section, Table, charts_in
+from curvecast.report.wording import width
 
 #: A document is for reading through. The page and the workbook hold the rest.
 _MOST_ROWS, _MOST_CHARTS = 120, 40
@@ -38,7 +39,7 @@ def render_document(page: Page, draw: Drawer) -> bytes:
     properties.title, properties.author, properties.comments = printable(page.title)[:255], "", ""
     writer = _DocumentWriter(document, draw, unfold=len(page.charts) <= _MOST_CHARTS)
     writer.paragraph(page.title, "Title")
-    writer.paragraph("\n".join([page.subtitle, *page.read]), "Subtitle")
+    writer.paragraph("\n".join([page.subtitle, *page.read_plainly]), "Subtitle")
     for place, sentence in enumerate(page.answer):
         writer.paragraph(sentence).runs[0].bold = place == 0
     if page.facts:

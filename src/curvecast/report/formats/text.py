@@ -1,11 +1,11 @@
 """A page's opening as plain text, for the terminal."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 
 from curvecast.core.text.i18n import tr
 from curvecast.report.page import Block, Bullets, Code, Page, Section, Table
+from curvecast.report.wording import width
 
 _MOST_ROWS = 25
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -55,10 +55,3 @@ def _row(cells: Sequence[str], widths: Sequence[int], text_columns: int) -> str:
         for n, (cell, gap) in enumerate(zip(cells, gaps, strict=True))
     )
     return "  ".join(padded).rstrip()
-
-
-def width(text: str) -> int:
-    """Return the width of `text` in Latin letters. A Chinese character takes two."""
-    if text.isascii():
-        return len(text)
-    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)

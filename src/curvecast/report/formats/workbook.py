@@ -12,8 +12,9 @@ from typing import Any
 import xlsxwriter
 
 from curvecast.core.text.i18n import sentences, tr
-from curvecast.report.formats.text import printable, width
+from curvecast.report.formats.text import printable
 from curvecast.report.page import Bullets, Chart, Drawer, Page, Section, Worksheet
+from curvecast.report.wording import width
 
 _INK, _SOFT, _WASH, _BLUE = "#1f2933", "#566270", "#e8f1f7", "#0072b2"
 #: The first sheet's three columns, in characters; and a line of text, in points.
@@ -56,7 +57,7 @@ class _WorkbookWriter:
             sheet.set_column(column, column, size)
         self._paragraph(sheet, 0, page.title, bold=True, font_size=16)
         self._paragraph(sheet, 1, page.subtitle, font_color=_SOFT)
-        self._paragraph(sheet, 2, sentences(*page.read), font_color=_SOFT)
+        self._paragraph(sheet, 2, sentences(*page.read_plainly), font_color=_SOFT)
         for row, sentence in enumerate(page.answer, 3):
             self._paragraph(sheet, row, sentence, bold=row == 3, bg_color=_WASH)
         row = len(page.answer) + 4

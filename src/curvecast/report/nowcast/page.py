@@ -23,7 +23,7 @@ from curvecast.report.notes import warning_beside
 from curvecast.report.nowcast.delays import delay_section, record_section, record_words
 from curvecast.report.nowcast.findings import RegionNowcast
 from curvecast.report.page import Block, Bullets, Chart, Fact, Page, Section, Table
-from curvecast.report.wording import amount, axis, labelled
+from curvecast.report.wording import amount, axis, labelled, region_tally
 
 _SHOWN_STEPS, _LISTED_DATES, _MOST_CHARTED = 60, 7, 60
 #: These compare two periods, and so are not the words of the observed trend, which covers four.
@@ -69,13 +69,15 @@ def nowcast_page(
         )
     ranked = sorted(found, key=lambda each: -np.nan_to_num(each.final.median))
     tally = Counter(each.direction for each in found)
+    ways = {
+        "rising": msgid("higher than the one before in {regions}"),
+        "falling": msgid("lower than the one before in {regions}"),
+    }
     opening = tr(
-        "Once all is reported, the latest period should be higher than the one before in {rising} of {total} "
-        "regions, and lower in {falling}.",
-        total=len(found),
-        rising=tally["rising"],
-        falling=tally["falling"],
+        "No region's latest period is clearly higher or lower than the one before, once all is reported."
     )
+    if changes := region_tally(ways, tally, len(found)):
+        opening = tr("Once all is reported, the latest period should be {clauses}.", clauses=changes)
     if all(map(_lacks_evidence, found)):
         opening = _no_evidence(first.series)
     regions = [_region(each, rank) for rank, each in enumerate(ranked[:_MOST_CHARTED], 1)]

@@ -61,17 +61,19 @@ def _cut_needed(control: Control) -> str:
     rt = control.spread
     fields = {"rt": ranged(rt, "{:.2f}".format), "cut": ranged(rt, _cut)}
     if rt.low > 1:
-        return tr("Transmission must fall by {cut} for counts to fall: Rt is now {rt}.", **fields)
+        return tr(
+            "Transmission must fall by {cut} for counts to fall: the latest estimate of Rt is {rt}.", **fields
+        )
     if rt.high < 1:
         return tr(
-            "Transmission need not fall further: Rt is now {rt}, and it could rise by at "
-            "least {room} before counts grew again.",
+            "Transmission need not fall further: the latest estimate of Rt is {rt}, and it could rise by "
+            "at least {room} before counts grew again.",
             rt=fields["rt"],
             room=percent(1 / max(rt.high, 0.1) - 1),
         )
     return tr(
-        "Rt is now {rt}, so counts may be growing or falling, and transmission must fall by {cut} to "
-        "be sure that they fall.",
+        "The latest estimate of Rt is {rt}, so counts may be growing or falling, and transmission must "
+        "fall by {cut} to be sure that they fall.",
         rt=fields["rt"],
         cut=_cut(rt.high),
     )

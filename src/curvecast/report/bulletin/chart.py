@@ -68,5 +68,5 @@ def cell_chart(cell: GridCell, found: BulletinFindings, number: int) -> Chart:
         caveat,
     )
     letters = re.findall(r"[^\W_]+", f"{cell.disease} {'' if cell.is_total else cell.region}")
-    spec = figure(marks, y=axis(counts, found.unit), top=top, height=240)
+    spec = figure(marks, y=axis(counts, found.unit), top=top, height=250)
     return Chart(f"{number}-{'-'.join(letters)}"[:60], titled(spec, name, [caveat]), caption, name)

@@ -158,8 +158,9 @@ def _rise_beyond_alerts(disease: DiseaseFindings) -> float:
     if whole is None or whole.now.trend.name != "rising" or whole.now.check is None:
         return 0.0
     alerts = [cell.now for cell in disease.cells if cell.now.is_alert]
-    rise = whole.now.latest - whole.now.previous - sum(now.latest - now.previous for now in alerts)
-    return rise if rise >= _LARGE_RISE * whole.now.previous else 0.0
+    before = whole.now.previous - sum(now.previous for now in alerts)
+    rise = whole.now.latest - sum(now.latest for now in alerts) - before
+    return rise if rise >= _LARGE_RISE * before > 0 else 0.0
 
 
 def _largest_rise(found: BulletinFindings) -> str:

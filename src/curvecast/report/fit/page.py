@@ -150,15 +150,14 @@ def _outcome(fitted: Fitted) -> list[str]:
 
 
 def _facts(fitted: Fitted) -> list[Fact]:
-    """Return R0, how closely the model fits, and the peak and final size, or the growth before a peak."""
+    """Return R0, the peak and final size once the wave has turned, and how closely the model fits."""
     doubt = warning_beside(fitted.notes, "poor-fit", "not-converged")
-    is_early = _is_before_peak(fitted)
     facts = [
         Fact(estimate_label(each), number(each.value), _range(estimate_range(each)), doubt)
         for each in fitted.derived
-        if each.name == "R0" or (is_early and each.name == "doubling time")
+        if each.name == "R0"
     ]
-    if (marks := fitted.landmarks) and not is_early:
+    if (marks := fitted.landmarks) and not _is_before_peak(fitted):
         facts.append(replace(_date_fact(tr("Peak"), marks.peak), warning=doubt))
         if size := marks.final_size:
             doubt = doubt or warning_beside(fitted.notes, "no-population")

@@ -18,7 +18,10 @@ function drawVisible() {
 function fitFirstScreen(chart, spec) {
   const around = 100 + (spec.title ? 40 + 16 * spec.title.subtitle.length : 0);
   const room = Math.floor(innerHeight - chart.parentElement.getBoundingClientRect().top - scrollY) - around;
-  if (room >= 110) spec.height = Math.min(spec.height, room);
+  if (room < 110 || room >= spec.height) return;
+  spec.height = room;
+  // An axis title far longer than its axis would take that height back.
+  spec.config.axisY = { ...spec.config.axisY, titleLimit: Math.max(room + 50, 220) };
 }
 
 document.addEventListener("toggle", drawVisible, true);

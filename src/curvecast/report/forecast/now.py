@@ -142,7 +142,7 @@ def alerts_fact(ranked: Sequence[RegionFindings]) -> list[Fact]:
 def trends_words(ranked: Sequence[RegionFindings]) -> str:
     """Return one sentence on the regions' observed trends."""
     back = [region_name(each) for each in ranked if each.now.is_back_to_normal]
-    names = Counter(each.now.trend.name for each in ranked if not each.now.is_back_to_normal)
+    names: Counter[str] = Counter(each.now.trend.name for each in ranked if not each.now.is_back_to_normal)
     rising = [
         region_name(each)
         for each in ranked

@@ -41,7 +41,7 @@ def test_flat_counts_get_about_poissons_chance_of_a_threshold():
     assert 0.08 < found["thresholds"][0]["chance"] < 0.3
     assert list(found["periods"][-1]["value"].values()) == pytest.approx([100, 81, 120], abs=5)
     assert found["direction"] == "unclear"
-    assert "Counts are steady" in str(result) and "wave" not in str(result)
+    assert "the trend is steady" in str(result) and "wave" not in str(result)
 
 
 @pytest.mark.parametrize(("mean", "variance"), [(0.2, 0.2), (3, 3), (3, 12), (5000, 9000)])

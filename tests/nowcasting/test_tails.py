@@ -152,7 +152,10 @@ def test_a_flag_on_every_row_hides_no_fall():
 
 
 def test_deaths_still_follow_cases_when_the_last_day_of_both_is_missing():
-    cases = 5000 * np.exp(0.06 * (np.arange(140) - 126).clip(0))
+    # Earlier waves give the cases a record of leading, and then they rise for the last two weeks.
+    days = np.arange(420)
+    earlier = 5000 * np.exp(sum(np.exp(-(((days - peak) / 18) ** 2)) for peak in (50, 135, 245, 320)))
+    cases = earlier * np.exp(0.06 * (days - 406).clip(0))
     deaths = 0.02 * np.append(np.full(14, 5000), cases[:-14])
 
     def third_week(cases, shares):
@@ -160,6 +163,6 @@ def test_deaths_still_follow_cases_when_the_last_day_of_both_is_missing():
         data = open_input(counts, {"target": "new_deaths"}).dataset()
         return np.median(get_forecaster("pooled")(data, Request(3, "week"))[0].paths[:, 2])
 
-    complete, unled = third_week(cases, []), third_week(np.full(140, 5000), [])
+    complete, unled = third_week(cases, []), third_week(earlier, [])
     assert complete > 1.15 * unled
     assert third_week(cases, [0]) > (complete + unled) / 2

@@ -50,7 +50,10 @@ def test_a_bulletin_gives_no_fall_and_no_low_chance_after_an_alert(week_50):
     assert week_50._findings.alerts[0].ahead.headline.direction == "falling"
     table = week_50._page.sections[0].blocks[0].blocks[-1].blocks[0]
     row = dict(zip(table.headers, next(row for row in table.rows if row[0] == "Linping"), strict=True))
-    assert (row["Next week"], row["Chance of reaching it"]) == ("Direction unknown", "Cannot be told")
+    assert (row["Next week"], row["Chance of reaching it by the end of the forecast"]) == (
+        "Direction unknown",
+        "Cannot be told",
+    )
     assert "often too low" in week_50._page.lead[1].spec["title"]["subtitle"][0]
 
 

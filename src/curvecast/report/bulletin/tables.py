@@ -106,7 +106,7 @@ def _columns(period: str) -> Mapping[str, tuple[str, Callable[[GridCell], str]]]
         "outlook": (tr("Next {period}", period=period), _outlook),
         "forecast": (tr("Forecast"), forecast_of),
         "threshold": (tr("Threshold"), lambda c: join(figure_of(c, x) for x in c.thresholds) or MISSING),
-        "chance": (tr("Chance of reaching it"), _chances),
+        "chance": (tr("Chance of reaching it by the end of the forecast"), _chances),
         "issued": (tr("Forecast for this {period}", period=period), _issued),
     }
 

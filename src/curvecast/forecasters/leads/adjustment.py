@@ -158,7 +158,7 @@ def with_leads(
     second *= np.any([lead.say > 0 for lead in chosen], axis=0)
 
     weights = np.maximum(first, second)
-    amended = _between(plain, _between(blended, regressed, second), (weights >= _LEAST_WEIGHT) * 1.0)
+    amended = _between(plain, _between(blended, regressed, second), (weights >= _LEAST_WEIGHT).astype(float))
     return amended, _uses(chosen, amended, plain, panel, weights[:, -1])
 
 

@@ -46,7 +46,8 @@ PAGES = {
 def run_page(page, scratch):
     """Returns the folder in which the page's commands ran."""
     test = f"tests/test_docs.py::test_commands_and_snippets_run[{page}]"
-    subprocess.run([sys.executable, "-m", "pytest", "-q", test, "--basetemp", scratch], cwd=ROOT, check=True)
+    options = ["-q", "-m", "", "--basetemp", scratch]  # The empty -m includes the pages that CI leaves out.
+    subprocess.run([sys.executable, "-m", "pytest", test, *options], cwd=ROOT, check=True)
     return next(Path(scratch).glob("test_*0"))
 
 

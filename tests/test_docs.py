@@ -31,8 +31,17 @@ def run_line(command, line):
         Path(arguments[-1]).write_text(out, encoding="utf-8")
 
 
+#: The commands of these pages take the longest.
+SLOW_PAGES = ("small-outbreak.md", "weekly-flu.md", "tutorial.zh.md", "backtesting.md")
+
+
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if page not in TRANSLATIONS], ids=lambda page: page.name
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.thorough] if page.name in SLOW_PAGES else [])
+        for page in PAGES
+        if page not in TRANSLATIONS
+    ],
 )
 def test_commands_and_snippets_run(page, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

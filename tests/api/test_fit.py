@@ -179,6 +179,7 @@ def test_bad_options_are_explained(options, message):
 
 
 @pytest.mark.parametrize(("fixed", "sized"), [(None, False), ({"gamma": 1 / 13}, True)])
+@pytest.mark.thorough
 def test_a_stock_gives_a_final_size_only_with_a_known_rate_of_recovery(fixed, sized):
     fit = curvecast.fit(
         "example:wuhan_2020",

@@ -50,6 +50,7 @@ def grid_posterior():
     return found
 
 
+@pytest.mark.thorough
 def test_mcmc_gives_the_posterior_of_the_model_as_written(monkeypatch):
     """A 95% point of n draws has an error of 0.64 / √n of a normal interval's width, or twice that in this
     long tail. With 3,000 effective draws, four such errors are a tenth of the width.

@@ -44,7 +44,9 @@ def test_an_unknown_population_is_said_next_to_the_answer():
     result = curvecast.scenarios(
         "example:shanghai_2022", target="new_infections", until="2022-03-20", start=1, draws=20
     )
-    assert str(result).split("\n\n")[1].split("\n")[1].startswith("The population is unknown")
+    figures = str(result).split("\n\n")[2].splitlines()
+    assert figures and all("Rests on a guessed population" in figure for figure in figures)
+    assert "The population is unknown" in str(result)
 
 
 def test_a_file_of_several_regions_needs_one_chosen():
@@ -93,6 +95,7 @@ def test_sensitivity_writes_its_table_and_report(command, tmp_path):
 
 
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
+@pytest.mark.thorough
 def test_the_fullest_brief_prints_on_one_page(tab, fullest_brief, paper):
     tab.goto(fullest_brief.as_uri())
     tab.wait_for_selector("body[data-ready]")

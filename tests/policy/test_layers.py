@@ -76,6 +76,7 @@ def test_layers_combine_with_other_strata_and_in_a_plan(figures):
     assert by_group(found) == pytest.approx(5e5 * SHARES * attack.sum(axis=0), rel=1e-4)
 
 
+@pytest.mark.thorough
 def test_stochastic_runs_give_the_final_size_and_the_chance_of_a_major_outbreak(figures):
     model = layered(people=20_000, initial={"I": 0, "I[child]": 1})
     options = {"start": 0, "layer": "school", "strength": 0.9, "horizon": 200, "draws": 1000}

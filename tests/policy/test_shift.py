@@ -92,6 +92,7 @@ def test_counts_that_only_grow_have_no_fall_to_move():
 
 
 @pytest.mark.parametrize("since", ["2024-06-15", "2024-10-05"])
+@pytest.mark.thorough
 def test_the_end_of_a_jump_in_reporting_is_no_fall(since):
     """Texas goes from 1 admission a week to 79, and then keeps rising."""
     options = {"region": "Texas", "since": since, "until": "2024-12-14", "disease": "influenza"}

@@ -72,7 +72,7 @@ def assert_first_screen(tab):
     assert chart.get_attribute("role") == "img" and re.search(r"\d", chart.get_attribute("aria-label"))
 
 
-@pytest.mark.parametrize("lang", ["en", "zh"])
+@pytest.mark.parametrize("lang", [pytest.param("en", marks=pytest.mark.thorough), "zh"])
 @pytest.mark.parametrize("kind", REPORTS)
 def test_a_report_renders_and_names_stay_text(tab, tmp_path, kind, lang):
     result = REPORTS[kind](lang)

@@ -66,7 +66,7 @@ def test_word_and_excel_have_the_same_words(varicella, monkeypatch):
     assert varicella._page.answer[0] in [
         p.text for p in docx.Document(io.BytesIO(files["report.docx"])).paragraphs
     ]
-    sheet = pd.read_excel(io.BytesIO(files["report.xlsx"]), "Regions", index_col=0)
+    sheet = pd.read_excel(io.BytesIO(files["report.xlsx"]), "Regions", index_col=0, engine="calamine")
     for region, row in rows(varicella).items():
         assert list(sheet.loc[region, ["Trend now", "Direction"]]) == [row["Trend now"], row["Next week"]]
 

@@ -4,10 +4,10 @@ Advice on options is for whoever did, and stays in the full notes at the end.
 """
 
 import re
+import unicodedata
 from itertools import pairwise, takewhile
 
 from curvecast.core.text.i18n import sentences
-from curvecast.report.wording import width
 
 #: Users' own text, in which a full stop ends no sentence and a dash starts no option.
 _QUOTED = re.compile(r"“[^”]*”")
@@ -29,6 +29,13 @@ def without_advice(text: str) -> str:
     return (
         sentences(first, *(each for each in rest if not names_option(each))) if names_option(text) else text
     )
+
+
+def width(text: str) -> int:
+    """Return the width of `text` in Latin letters. A Chinese character takes two."""
+    if text.isascii():
+        return len(text)
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
 
 
 def first_line(text: str) -> str:

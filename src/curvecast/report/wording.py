@@ -1,7 +1,6 @@
 """Figures and phrases that several reports write alike."""
 
 import math
-import unicodedata
 from collections.abc import Mapping
 
 from curvecast.core.forecast import Estimate
@@ -44,13 +43,6 @@ def during(first: Text, last: Text) -> str:
     return (
         tr("on {date}", date=first) if first == last else tr("from {first} to {last}", first=first, last=last)
     )
-
-
-def width(text: str) -> int:
-    """Return the width of `text` in Latin letters. A Chinese character takes two."""
-    if text.isascii():
-        return len(text)
-    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
 
 
 def two_decimals(value: float) -> str:

@@ -202,6 +202,7 @@ def test_an_ordinary_fit_of_a_large_outbreak_does_not():
     assert estimate(result, "R0")["determined"]
 
 
+@pytest.mark.thorough
 def test_cases_after_a_gap_that_infection_could_not_last_through_are_refused():
     with pytest.raises(CurvecastError, match=r"No case is counted from 10 Jan 2024 to 24 May 2024.*`since`"):
         curvecast.fit(table(CASES + [0] * 130 + [1, 1]), **EXACTLY)
@@ -211,6 +212,7 @@ def test_cases_after_a_gap_that_infection_could_not_last_through_are_refused():
     assert "it can start again" in str(result)
 
 
+@pytest.mark.thorough
 def test_a_smooth_change_in_transmission_is_found():
     halted = Model(based_on="sir", parameters={"N": 3000, "beta": 0.5}, stages=[{"start": 11, "beta": 0.1}])
     cases = curvecast.simulate(halted, days=21, stochastic=True, runs=1, seed=1).table["new_cases"].to_numpy()

@@ -18,7 +18,7 @@ from curvecast.report.drawing import style
 from curvecast.report.drawing.descriptions import describe_lines
 from curvecast.report.drawing.legend import legend_layer
 from curvecast.report.page import Spec
-from curvecast.report.wording import width as text_width
+from curvecast.report.plain import width as text_width
 
 Places = Iterable[date] | Iterable[float]
 

@@ -14,7 +14,7 @@ from curvecast.core.text.i18n import tr
 from curvecast.core.text.messages import Text
 from curvecast.report.formats.text import printable
 from curvecast.report.page import Block, Bullets, Chart, Code, Drawer, Page, Section, Table, charts_in
-from curvecast.report.wording import width
+from curvecast.report.plain import width
 
 #: A document is for reading through. The page and the workbook hold the rest.
 _MOST_ROWS, _MOST_CHARTS = 120, 40

@@ -15,7 +15,7 @@ from curvecast.core.text.messages import current_language
 from curvecast.report.drawing.script import chart_script
 from curvecast.report.drawing.still import spark_paths, still
 from curvecast.report.page import Page
-from curvecast.report.wording import width
+from curvecast.report.plain import width
 
 #: In a page with more charts than this, those that are folded away need JavaScript.
 _MOST_STILLS = 40

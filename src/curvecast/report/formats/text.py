@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from curvecast.core.text.i18n import tr
 from curvecast.report.page import Block, Bullets, Code, Page, Section, Table
-from curvecast.report.wording import width
+from curvecast.report.plain import width
 
 _MOST_ROWS = 25
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")

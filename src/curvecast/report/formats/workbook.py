@@ -14,7 +14,7 @@ import xlsxwriter
 from curvecast.core.text.i18n import sentences, tr
 from curvecast.report.formats.text import printable
 from curvecast.report.page import Bullets, Chart, Drawer, Page, Section, Worksheet
-from curvecast.report.wording import width
+from curvecast.report.plain import width
 
 _INK, _SOFT, _WASH, _BLUE = "#1f2933", "#566270", "#e8f1f7", "#0072b2"
 #: The first sheet's three columns, in characters; and a line of text, in points.

@@ -24,6 +24,7 @@ from scipy.special import ndtri
 
 from curvecast.core.dataset import Dataset
 from curvecast.core.forecast import LEVELS, Forecast, Request
+from curvecast.data.lead_file import open_lead_file
 from curvecast.data.options import Reading
 from curvecast.data.source import open_source
 from curvecast.ensemble.registry import get_forecaster
@@ -46,8 +47,8 @@ def hub_clone():
     """Yield the three rounds of the FluSight clone, whose history starts in November of that season."""
     hub = DATA / "hub-clone"
     path, key = hub / "target-data/time-series.csv", ["location", "target_end_date"]
-    truth = pd.read_csv(path, dtype={"location": str}).groupby(key).observation.last()
-    names = pd.read_csv(path, dtype={"location": str}).groupby("location").location_name.last()
+    versions = pd.read_csv(path, dtype={"location": str})
+    truth, names = versions.groupby(key).observation.last(), versions.groupby("location").location_name.last()
     source = open_source(path, Reading(target="wk inc flu hosp"))
     for file in sorted((hub / "model-output/FluSight-ensemble").glob("*.csv")):
         rows = pd.read_csv(file, dtype={"location": str})
@@ -62,14 +63,19 @@ def hub_clone():
         yield Round(source.dataset(until=origin), {place: scores[places == place] for place in set(places)})
 
 
-def hub_rounds(hub, target, since=None):
-    """Yield a hub's rounds, each with the version of the data that its forecasters had."""
+def hub_rounds(hub, target, since=None, *, keep=bool, every=1, lead=None):
+    """Yield a hub's rounds, each with the version of the data that its forecasters had.
+
+    Of the origins that `keep` accepts, one in `every` is taken. `lead` names the hub's file of indicators.
+    """
     reference = pd.read_csv(DATA / "hubs" / hub / "reference.csv.gz", dtype={"region": str})
     reference = reference[reference.target == target].set_index("horizon")
     source = open_source(DATA / "hubs" / hub / "versions.csv.gz", Reading(target=target, since=since))
     source = source.with_regions(sorted(set(reference.region)))
+    if lead:
+        source = source.with_lead(open_lead_file(DATA / "hubs" / hub / lead, source))
     columns = ["observed", "logwis_ensemble", "wis_ensemble"]
-    for origin in sorted(set(reference.origin)):
+    for origin in sorted(filter(keep, set(reference.origin)))[::every]:
         data = source.dataset(until=date.fromisoformat(origin))
         rows = reference[reference.origin == origin].groupby("region")
         yield Round(data, {region: own[columns].reindex(range(1, 5)).to_numpy(float) for region, own in rows})

@@ -15,12 +15,11 @@ from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
-from accuracy import DATA, against_rule, choose_weights, task_scores
+from accuracy import DATA, against_rule, choose_weights, hub_rounds, task_scores
 from scipy.stats import gamma
 
 from curvecast.core.forecast import Forecast, Request
 from curvecast.core.series import Series
-from curvecast.data.lead_file import open_lead_file
 from curvecast.data.options import Reading
 from curvecast.data.source import open_source
 from curvecast.ensemble.registry import get_forecaster
@@ -68,19 +67,10 @@ def useless(data, lead, seed):
     return {"noise": {"noise": noise}, "walk": {"walk": walks}, "stale": {"stale": stale}}
 
 
-def hub_rounds(hub, target, keep, thin, file=None):
-    reference = pd.read_csv(DATA / "hubs" / hub / "reference.csv.gz", dtype={"region": str})
-    reference = reference[reference.target == target].set_index("horizon")
-    source = open_source(DATA / "hubs" / hub / "versions.csv.gz", Reading(target=target))
-    source = source.with_regions(sorted(set(reference.region)))
-    if file:
-        source = source.with_lead(open_lead_file(DATA / "hubs" / hub / file, source))
-    columns = ["observed", "logwis_ensemble", "wis_ensemble"]
-    for origin in sorted(filter(keep, set(reference.origin)))[::thin]:
-        data = source.dataset(until=date.fromisoformat(origin))
-        rows = reference[reference.origin == origin].groupby("region")
-        tasks = {region: own[columns].reindex(range(1, 5)).to_numpy(float) for region, own in rows}
-        yield data, tasks, {"lead": data.leads}
+def with_own_leads(rounds):
+    """Yield a hub's rounds in the form that `compare` takes."""
+    for one in rounds:
+        yield one.data, one.tasks, {"lead": one.data.leads}
 
 
 def italy_rounds(target, origins, table=ITALY, seed=None):
@@ -97,12 +87,12 @@ def italy_rounds(target, origins, table=ITALY, seed=None):
 
 def us_covid(thin):
     for label, keep in (("from", lambda day: day >= "2025-06"), ("before", lambda day: day < "2025-06")):
-        rounds = hub_rounds("us-covid", "covid_admissions", keep, thin, "indicators.csv.gz")
-        compare(f"us-covid {label} June 2025", rounds, hub=True)
+        rounds = hub_rounds("us-covid", "covid_admissions", keep=keep, every=thin, lead="indicators.csv.gz")
+        compare(f"us-covid {label} June 2025", with_own_leads(rounds), hub=True)
 
 
 def euro_deaths(thin):
-    compare("euro-covid deaths", hub_rounds("euro-covid", "deaths", bool, thin), hub=True)
+    compare("euro-covid deaths", with_own_leads(hub_rounds("euro-covid", "deaths", every=thin)), hub=True)
 
 
 def italy(thin):
